@@ -1,0 +1,1 @@
+"""The tasks behind ``run.py``. They are not part of the installed package."""
