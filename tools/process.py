@@ -1,0 +1,56 @@
+"""Running other programs, and failing with a message instead of a traceback."""
+
+import os
+import subprocess
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+Command = Sequence[str | Path]
+
+
+class TaskError(Exception):
+    """A failure that the user can act on. Its message is all that they see."""
+
+
+def child_environment(python: Path, **extra: str) -> dict[str, str]:
+    """Return the variables under which ``python`` and its kernels behave alike everywhere."""
+    variables = dict(os.environ)
+    variables.pop("PYTHONHOME", None)
+    variables["PATH"] = os.pathsep.join([str(python.parent), variables.get("PATH", os.defpath)])
+    # The notebooks hold Greek letters, whatever the locale thinks.
+    variables["PYTHONUTF8"] = "1"
+    # Otherwise a kernel called python3 in the user's home would shadow ours.
+    variables["JUPYTER_PREFER_ENV_PATH"] = "1"
+    # The matrices are tiny, so BLAS threads only get in each other's way.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        variables.setdefault(name, "1")
+    return variables | extra
+
+
+def call(command: Command, *, cwd: Path, env: Mapping[str, str]) -> int:
+    """Run a command to its end and return its exit status.
+
+    Ctrl+C reaches the child too, and the child decides what it means: JupyterLab asks first.
+    """
+    interrupted = False
+    with subprocess.Popen(command, cwd=cwd, env=env) as child:
+        while child.returncode is None:
+            try:
+                child.wait()
+            except KeyboardInterrupt:
+                interrupted = True
+    if interrupted and child.returncode:
+        raise KeyboardInterrupt
+    return child.returncode
+
+
+def run_module(python: Path, *arguments: str | Path, cwd: Path, **variables: str) -> int:
+    """Run ``python -m`` with these arguments and extra environment variables."""
+    return call([python, "-m", *arguments], cwd=cwd, env=child_environment(python, **variables))
+
+
+def say(message: str) -> None:
+    """Print at once, so that the message comes before the output of the next program."""
+    print(message, flush=True)
