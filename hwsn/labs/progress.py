@@ -1,0 +1,142 @@
+"""A student's progress through one lab."""
+
+import os
+import textwrap
+import traceback
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from hwsn.labs.diagnosis import Mistake
+
+Function = Callable[..., Any]
+Check = Callable[[Function], None]
+
+PASSED, TO_DO, NOT_YET = "passed", "to do", "not yet"
+
+
+class _Verdict(NamedTuple):
+    status: str
+    hint: str = ""
+
+
+class Lab:
+    """The tasks of a lab. A task is a function that the student writes.
+
+    Parameters
+    ----------
+    title
+        The lab's name, for the summary.
+    checks
+        For each task, in order, the function's name and its check. A check takes the student's
+        function and raises :class:`~hwsn.labs.Mistake` if it is wrong.
+
+    Examples
+    --------
+    >>> from hwsn.labs import compare
+    >>> lab = Lab("Demo", {"double": lambda function: compare(function(3), 6, "For 3")})
+    >>> def double(x):
+    ...     return -2 * x
+    >>> lab.check(double)
+    [not yet] double: For 3, I get -6 and expect 6. The sign is wrong.
+    """
+
+    def __init__(self, title: str, checks: Mapping[str, Check]) -> None:
+        self.title = title
+        self._checks = dict(checks)
+        self._latest: dict[str, Function] = {}
+        # Only passes are remembered, so that an explorer can ask at every redraw.
+        self._passed: dict[str, Function] = {}
+
+    @property
+    def tasks(self) -> tuple[str, ...]:
+        """The names of the functions to write, in order."""
+        return tuple(self._checks)
+
+    def check(self, function: Function) -> None:
+        """Try one of your functions, and print what is probably wrong with it, if anything."""
+        name = self._name(function)
+        verdict = self._judge(name, function)
+        _report(name, verdict)
+        # nbgrader's Validate button knows a failure only by its exception.
+        if verdict.status != PASSED and os.environ.get("NBGRADER_VALIDATING"):
+            raise Mistake(f"{name}: {verdict.hint}")
+
+    def passes(self, *functions: Function) -> bool:
+        """Tell, without printing, whether all these functions pass their checks."""
+        return not self._unfinished(functions)
+
+    def ready(self, *functions: Function) -> bool:
+        """Tell whether all these functions pass their checks, and name any that do not."""
+        unfinished = self._unfinished(functions)
+        if unfinished:
+            print(f"[waiting] Run this cell again once you have finished {', '.join(unfinished)}.")
+        return not unfinished
+
+    def summary(self) -> None:
+        """Check every task again, and list what is still to do."""
+        unseen = _Verdict(TO_DO, "Run the cell that defines it, and then its check.")
+        verdicts = {
+            name: self._judge(name, self._latest[name]) if name in self._latest else unseen
+            for name in self._checks
+        }
+        passed = sum(verdict.status == PASSED for verdict in verdicts.values())
+        print(f"{self.title}: {passed} of {len(verdicts)} tasks passed.")
+        for name, verdict in verdicts.items():
+            _report(name, verdict)
+        print("The questions in words are not checked here.")
+
+    def _name(self, function: Function) -> str:
+        name = getattr(function, "__name__", None)
+        if name not in self._checks:
+            raise ValueError(
+                f"function must be one of {', '.join(self._checks)}, under that name and without "
+                f"brackets after it; got {name or function!r}"
+            )
+        return name
+
+    def _unfinished(self, functions: tuple[Function, ...]) -> list[str]:
+        named = {self._name(function): function for function in functions}
+        return [
+            name
+            for name, function in named.items()
+            if self._passed.get(name) is not function
+            and self._judge(name, function).status != PASSED
+        ]
+
+    def _judge(self, name: str, function: Function) -> _Verdict:
+        if self._latest.get(name, function) is not function:
+            self._passed.clear()  # the other tasks may call the one that changed
+        self._latest[name] = function
+        self._passed.pop(name, None)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # a NaN gets a hint of its own
+                self._checks[name](function)
+        except Mistake as mistake:
+            return _Verdict(NOT_YET, str(mistake))
+        except NotImplementedError as error:
+            unwritten = traceback.extract_tb(error.__traceback__)[-1].name
+            if unwritten != name and unwritten in self._checks:
+                return _Verdict(TO_DO, f"It calls {unwritten}, so write that first.")
+            return _Verdict(TO_DO, "Replace `raise NotImplementedError()` with your code.")
+        except Exception as error:  # whatever the student's code does, the notebook runs on
+            return _Verdict(NOT_YET, _explain(error, function))
+        self._passed[name] = function
+        return _Verdict(PASSED)
+
+
+def _explain(error: Exception, function: Function) -> str:
+    """Put an exception in one sentence, with the student's line that raised it."""
+    filename = getattr(getattr(function, "__code__", None), "co_filename", None)
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == filename]
+    problem = f"{type(error).__name__}: {error}"
+    if not frames:
+        return f"Do its arguments and its result match its docstring? Trying it gave {problem}"
+    line = f" (`{frames[-1].line}`)" if frames[-1].line else ""
+    return f"Line {frames[-1].lineno} of its cell{line} raised {problem}"
+
+
+def _report(name: str, verdict: _Verdict) -> None:
+    text = f"[{verdict.status}] {name}" + (f": {verdict.hint}" if verdict.hint else "")
+    print(textwrap.fill(text, width=88, subsequent_indent="    "))

@@ -1,0 +1,70 @@
+"""The stages of ``python run.py test``."""
+
+import os
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from xml.etree import ElementTree
+
+from tools import build
+from tools.notebooks import executable_notebooks
+from tools.process import TaskError, run_module, say
+
+STAGES = ("unit", "notebooks", "build", "site")
+
+
+def run(root: Path, python: Path, stages: Sequence[str], *, allow_skips: bool) -> None:
+    """Run these stages, or all if none is named. A failure stops only what depends on it."""
+    outcomes: dict[str, str] = {}
+    failed = []
+    for stage in (stage for stage in STAGES if stage in stages or not stages):
+        if stage == "site" and "build" in failed:
+            outcomes[stage] = "not run, as the build failed"
+            continue
+        say(f"\n===== {stage} =====")
+        start = time.monotonic()
+        try:
+            if stage == "build":
+                build.html(root, python)
+            else:
+                _pytest(root, python, stage, allow_skips)
+            outcomes[stage] = f"passed in {time.monotonic() - start:.0f} s"
+        except TaskError as error:
+            outcomes[stage] = f"FAILED. {error}"
+            failed.append(stage)
+
+    say("\n" + "\n".join(f"{stage:<10} {outcome}" for stage, outcome in outcomes.items()))
+    if failed:
+        raise TaskError(f"these stages failed: {', '.join(failed)}")
+
+
+def _selection(root: Path, python: Path, stage: str) -> list[str | Path]:
+    """Return the arguments with which pytest runs one stage."""
+    if stage == "unit":
+        return ["--dist=loadgroup", "--ignore=tests/browser", "-m", "not site"]
+    if stage == "site":
+        build.html(root, python, reuse=True)
+        return ["--dist=loadgroup", "-m", "site"]
+    notebooks = [path.relative_to(root) for path in executable_notebooks(root)]
+    if not notebooks:
+        raise TaskError("_toc.yml lists no notebook.")
+    # The cells of a notebook share a kernel, so each file stays with one worker.
+    return ["--dist=loadfile", "--nbval", "--nbval-current-env", *notebooks]
+
+
+def _pytest(root: Path, python: Path, stage: str, allow_skips: bool) -> None:
+    selection = _selection(root, python, stage)
+    report = root / "_build" / "reports" / f"{stage}.xml"
+    options = ["-q", f"--numprocesses={_workers()}", f"--junitxml={report}"]
+    if run_module(python, "pytest", *options, *selection, cwd=root):
+        hint = " If a change of output is intended, run: python run.py refresh"
+        raise TaskError("See pytest's report above." + (hint if stage == "notebooks" else ""))
+    skipped = len(ElementTree.parse(report).findall(".//skipped"))
+    if skipped and not allow_skips:
+        raise TaskError(f"{skipped} skipped, and --no-skips allows none.")
+
+
+def _workers() -> int:
+    """Use the cores that we may run on, but few enough that the browsers fit in memory."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, 4)

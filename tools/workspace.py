@@ -1,0 +1,67 @@
+"""Working copies of the book's files, which never replace what their owner has changed."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from tools.process import say
+
+# What each file held when it was copied, so that an edit can be told from an update.
+MANIFEST = ".copied.json"
+
+
+def reader_files(root: Path) -> dict[str, Path]:
+    """Return the chapters, their pictures and the student labs, by their path under ``book``."""
+    book = root / "book"
+    files = {}
+    for path in sorted(book.rglob("*")):
+        relative = path.relative_to(book)
+        hidden = any(part.startswith(".") for part in relative.parts)
+        solved = relative.parts[:2] == ("labs", "source")
+        readable = path.suffix in {".ipynb", ".md", ".bib", ".png", ".svg"}
+        if readable and not hidden and not solved:
+            files[relative.as_posix()] = path
+    return files
+
+
+def copy_missing(files: Mapping[str, Path], folder: Path) -> None:
+    """Copy ``files`` into ``folder`` under their keys, and update copies that nobody edited."""
+    folder.mkdir(parents=True, exist_ok=True)
+    copied = _read_manifest(folder)
+    for name, source in files.items():
+        target, content = folder / name, source.read_bytes()
+        latest = _digest(content)
+        current = _digest(target.read_bytes()) if target.exists() else None
+        if current == latest:
+            copied[name] = latest
+        elif current is None or current == copied.get(name):
+            _write(target, content)
+            copied[name] = latest
+        elif copied.get(name) != latest:
+            say(
+                f"Kept your {folder.name}/{name}, though the book's version has changed. "
+                "For the new one, rename yours and run this command again."
+            )
+    _write(folder / MANIFEST, json.dumps(copied, indent=1).encode())
+
+
+def _read_manifest(folder: Path) -> dict[str, str]:
+    """Without a readable manifest every file counts as edited, which loses nothing."""
+    try:
+        copied = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return copied if isinstance(copied, dict) else {}
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _write(path: Path, content: bytes) -> None:
+    """Write all or nothing: half a notebook would pass for an edited one."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    partial.write_bytes(content)
+    partial.replace(path)
