@@ -1,0 +1,54 @@
+title: Distributed Estimation in Hierarchical Sensor Networks
+author: The hwsn project
+copyright: ""
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, .git, .pytest_cache, .mypy_cache, .ruff_cache, build, dist, workspace, course, book/labs/source]
+
+# Set the URL to turn on the source, Binder and Colab buttons (docs/publishing.md).
+repository:
+  url: ""
+  branch: main
+
+# The extension in book/_ext carries this out, several notebooks at a time.
+execute:
+  execute_notebooks: force
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: hwsn.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  local_extensions:
+    hwsn_book: book/_ext
+  recursive_update: true
+  config:
+    language: en
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [explorer.js]
+    html_show_copyright: false
+    html_context:
+      default_mode: auto
+    html_theme_options:
+      navbar_persistent: []
+    nb_ipywidgets_js: {}
+    nb_render_markdown_format: myst
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
