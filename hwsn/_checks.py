@@ -1,0 +1,140 @@
+"""Argument checks. Each failure names the argument, what was given and what is expected."""
+
+from collections.abc import Collection
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[np.complex128]
+Integers: TypeAlias = NDArray[np.intp]
+Booleans: TypeAlias = NDArray[np.bool_]
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+
+def _numbers(name: str, value: ArrayLike, kinds: str, expected: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        array = np.asarray(None)
+    if array.dtype.kind not in kinds:
+        raise ValueError(f"{name} must hold {expected}, got {value!r:.80}")
+    return array
+
+
+def require(name: str, array: NDArray[Any], valid: Booleans, expected: str) -> None:
+    """Raise for the first entry of `array` that is not `valid`."""
+    if not np.all(valid):
+        index = tuple(int(i) for i in np.argwhere(~valid)[0])
+        place = f" at index {list(index)}" if index else ""
+        raise ValueError(f"{name} must be {expected}, got {array[index]}{place}")
+
+
+def real(name: str, value: ArrayLike) -> Floats:
+    """Return an array of finite real numbers."""
+    array = _numbers(name, value, "iuf", "real numbers").astype(float, copy=False)
+    require(name, array, np.isfinite(array), "finite")
+    return array
+
+
+def nonnegative(name: str, value: ArrayLike, *, infinite: bool = False) -> Floats:
+    """Return an array of numbers that are zero or more, and finite unless `infinite`."""
+    array = _numbers(name, value, "iuf", "real numbers").astype(float, copy=False)
+    if infinite:
+        require(name, array, array >= 0, "non-negative")
+    else:
+        require(name, array, np.isfinite(array) & (array >= 0), "finite and non-negative")
+    return array
+
+
+def positive(name: str, value: ArrayLike) -> Floats:
+    """Return an array of finite numbers above zero."""
+    array = real(name, value)
+    require(name, array, array > 0, "positive")
+    return array
+
+
+def single(name: str, array: Floats) -> float:
+    """Return the one number that `array` must be."""
+    if array.ndim:
+        raise ValueError(f"{name} must be a single number, got shape {array.shape}")
+    return float(array)
+
+
+def positive_number(name: str, value: ArrayLike) -> float:
+    """Return one finite number above zero."""
+    return single(name, positive(name, value))
+
+
+def nonnegative_number(name: str, value: ArrayLike) -> float:
+    """Return one finite number that is zero or more."""
+    return single(name, nonnegative(name, value))
+
+
+def count(name: str, value: object, least: int = 1) -> int:
+    """Return a whole number of at least `least`. A float such as 1e6 is welcome."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, got {value!r}")
+    return int(value)
+
+
+def option(name: str, value: object, choices: Collection[str]) -> None:
+    """Raise unless `value` is one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}")
+
+
+def one_each(name: str, array: Floats, size: int, item: str) -> Floats:
+    """Return a vector of `size` values from one value, or from one per `item`."""
+    if array.shape not in ((), (size,)):
+        raise ValueError(
+            f"{name} must be one value or one per {item} ({size}), got shape {array.shape}"
+        )
+    return np.broadcast_to(array, (size,))
+
+
+def _last_axis(name: str, array: NDArray[Any], clusters: int) -> None:
+    if array.shape[-1:] != (clusters,):
+        raise ValueError(
+            f"{name} must have shape (..., {clusters}), one entry per cluster, "
+            f"got shape {array.shape}"
+        )
+
+
+def powers(name: str, value: ArrayLike, clusters: int, *, infinite: bool = False) -> Floats:
+    """Return powers of shape (..., L). A single number goes to every cluster."""
+    array = nonnegative(name, value, infinite=infinite)
+    if array.ndim == 0:
+        return np.full(clusters, array)
+    _last_axis(name, array, clusters)
+    return array
+
+
+def channels(name: str, value: ArrayLike, clusters: int) -> Complexes:
+    """Return finite complex numbers of shape (..., L)."""
+    array = _numbers(name, value, "iufc", "complex numbers").astype(complex, copy=False)
+    _last_axis(name, array, clusters)
+    require(name, array, np.isfinite(array), "finite")
+    return array
+
+
+def batch_shape(**arrays: NDArray[Any]) -> tuple[int, ...]:
+    """Return the leading axes that the named arrays, each of shape (..., L), broadcast to."""
+    try:
+        return np.broadcast_shapes(*(array.shape[:-1] for array in arrays.values()))
+    except ValueError:
+        given = ", ".join(f"{name} has {array.shape[:-1]}" for name, array in arrays.items())
+        raise ValueError(f"the axes of draws must broadcast together, but {given}") from None
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """Return the generator for a seed, or the generator that was given."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng must be a non-negative integer or a numpy.random.Generator, got {rng!r}"
+        ) from None

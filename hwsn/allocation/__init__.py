@@ -1,0 +1,1 @@
+"""Spending the data power once the channel estimates are known."""

@@ -1,0 +1,143 @@
+"""The global optimum of the joint scheme, with a proof: branch and bound on the totals V."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hwsn._checks import Floats, Integers
+from hwsn.allocation.envelope import Relaxation, corners, relax, tangents_at
+from hwsn.allocation.joint import solve_joint
+from hwsn.allocation.problem import Problem, Solution
+from hwsn.allocation.split import split
+
+_ROUNDING = 1e-12  # added to every bound on ΣF, relatively, to cover floating-point error
+_KNOTS_AT_ONCE = 300_000  # larger sets of boxes are worked on a few draws at a time
+_KNOTS_PER_DRAW = 5_000_000  # a draw that needs more is given up, and reported
+
+
+class _Boxes(NamedTuple):
+    """Open regions lower ≤ V ≤ upper, in order of the draw that each belongs to."""
+
+    draw: Integers
+    lower: Floats
+    upper: Floats
+    tangents: Floats
+
+    def take(self, index: Any) -> "_Boxes":
+        return _Boxes(self.draw[index], self.lower[index], self.upper[index], self.tangents[index])
+
+
+def _in_order(tangents: Floats) -> Floats:
+    order = np.argsort(tangents[..., 0], axis=-1)
+    return np.take_along_axis(tangents, order[..., None], axis=-2)
+
+
+def _first_boxes(problem: Problem, start: Solution) -> _Boxes:
+    """Return one box per draw, with tangents at its ends and around Algorithm 1's answer."""
+    network, links = problem.network, problem.links
+    upper = np.repeat(problem.budget[:, None], len(network), axis=1)
+    found = start.sensor_power + start.head_power
+    typical = upper / np.maximum((found > 0).sum(axis=1, keepdims=True), 1)
+    centre = np.where(found > 0, found, typical / 2)
+    knots = [0 * upper, *(np.minimum(centre * ratio, upper) for ratio in (0.6, 1, 1.6)), upper]
+    tangents = [tangents_at(network, links, split(network, links, total)) for total in knots]
+    draw = np.arange(len(upper))
+    return _Boxes(draw, np.zeros_like(upper), upper, _in_order(np.stack(tangents, axis=-2)))
+
+
+def _try_mixture(
+    problem: Problem, solution: Solution, boxes: _Boxes, relaxed: Relaxation
+) -> tuple[_Boxes, Floats]:
+    """Spend what each relaxation suggests; keep any gain, and return new tangents and each F."""
+    network, links = problem.network, problem.links.take(boxes.draw)
+    scale = problem.budget[boxes.draw] / relaxed.power.sum(axis=1)
+    shares = split(network, links, relaxed.power * scale[:, None])
+    delivered = links.delivered(shares.information, shares.head_power, network.source_var)
+    information = delivered.sum(axis=1)
+
+    order = np.lexsort((-information, boxes.draw))
+    best = order[np.unique(boxes.draw[order], return_index=True)[1]]
+    best = best[information[best] > solution.information[boxes.draw[best]]]
+    solution.store(
+        boxes.draw[best], shares.sensor_power[best], shares.head_power[best], information[best]
+    )
+    added = tangents_at(network, links, shares)[..., None, :]
+    tangents = _in_order(np.concatenate([boxes.tangents, added], axis=-2))
+    return boxes._replace(tangents=tangents), delivered
+
+
+def _branch(problem: Problem, boxes: _Boxes, relaxed: Relaxation, delivered: Floats) -> _Boxes:
+    """Cut a box in two where the cluster between two corners causes most of the gap."""
+    excess = relaxed.promise - delivered
+    cluster = relaxed.jump.argmax(axis=1)
+    chosen = np.arange(len(cluster)), cluster
+    cut = (relaxed.jump[chosen] > 0) & (excess[chosen] > excess.sum(axis=1) / 2)
+
+    # Interchangeable clusters may as well be in descending order of V, which spares the search
+    # from visiting every permutation of one answer.
+    clusters = problem.network.clusters
+    kind = np.array([clusters.index(member) for member in clusters])
+    twin = cut[:, None] & (kind == kind[cluster, None])
+    for array in problem.links.take(boxes.draw):
+        twin &= array == array[chosen][:, None]
+    offset, level = np.arange(len(clusters)) - cluster[:, None], relaxed.power[chosen][:, None]
+    upper = np.where(twin & (offset >= 0), np.minimum(boxes.upper, level), boxes.upper)
+    lower = np.where(twin & (offset <= 0), np.maximum(boxes.lower, level), boxes.lower)
+
+    parent = np.repeat(np.arange(len(cut)), 1 + cut)
+    second = (np.diff(parent, prepend=-1) == 0)[:, None]
+    lower = np.where(second, lower[parent], boxes.lower[parent])
+    upper = np.where(second, boxes.upper[parent], upper[parent])
+    budget = problem.budget[boxes.draw[parent], None]
+    upper = np.minimum(upper, lower + (budget - lower.sum(axis=1, keepdims=True)))
+    feasible = (lower <= upper).all(axis=1) & (upper.sum(axis=1) >= budget[:, 0] * (1 - 1e-14))
+    return boxes.take(parent[feasible])._replace(lower=lower[feasible], upper=upper[feasible])
+
+
+def _good_enough(problem: Problem, information: Floats) -> Floats:
+    """Return the largest bound on ΣF at which the gap counts as closed.
+
+    The test is on ΣF, which implies the same relative gap in D, and still means something at
+    powers so low that every D is close to σ_θ².
+    """
+    return information * (1 + problem.tol)
+
+
+def solve_certified(problem: Problem) -> Solution:
+    """Improve on Algorithm 1 until no box can beat the answer by the fraction `tol`."""
+    solution = solve_joint(replace(problem, tol=1e-3, max_iterations=50, keep_history=False))
+    solution.iterations[:] = 0
+    bound = solution.information.copy()  # the largest bound among the boxes that are closed
+    solution.record(problem)
+
+    hopeful = (problem.budget > 0) & problem.links.gain.any(axis=1)
+    stack = [_first_boxes(problem, solution).take(hopeful)]
+    while stack:
+        boxes = stack.pop()
+        if not boxes.draw.size:
+            continue
+        draws, counts = np.unique(boxes.draw, return_counts=True)
+        knots = boxes.tangents[0, ..., 0].size
+        if knots * len(boxes.draw) > _KNOTS_AT_ONCE and len(draws) > 1 and not problem.keep_history:
+            early = boxes.draw < draws[len(draws) // 2]
+            stack += [boxes.take(~early), boxes.take(early)]
+            continue
+
+        solution.iterations[draws] += 1
+        budget = problem.budget[boxes.draw]
+        relaxed = relax(*corners(boxes.tangents, boxes.lower, boxes.upper), budget)
+        boxes, delivered = _try_mixture(problem, solution, boxes, relaxed)
+        solution.record(problem)
+
+        ceiling = relaxed.bound * (1 + _ROUNDING)
+        exhausted = solution.iterations[boxes.draw] >= problem.max_iterations
+        exhausted |= np.repeat(counts, counts) * knots > _KNOTS_PER_DRAW / 2
+        closed = exhausted | (ceiling <= _good_enough(problem, solution.information[boxes.draw]))
+        np.maximum.at(bound, boxes.draw[closed], ceiling[closed])
+        relaxed = Relaxation(*(array[~closed] for array in relaxed))
+        stack.append(_branch(problem, boxes.take(~closed), relaxed, delivered[~closed]))
+
+    solution.information_bound = np.maximum(bound, solution.information)
+    solution.converged = solution.information_bound <= _good_enough(problem, solution.information)
+    return solution

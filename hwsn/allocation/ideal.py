@@ -1,0 +1,64 @@
+"""The smallest values of the bounds D₁ and D₂ that a budget allows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwsn import _checks
+from hwsn._checks import Floats
+from hwsn.allocation.result import Allocation
+from hwsn.allocation.schemes import allocate
+from hwsn.allocation.water_filling import fill_heads
+from hwsn.bounds import known_links, mse_clean_sensor_links, raw_information
+from hwsn.estimation.links import Links
+from hwsn.model.network import Network, cluster_count
+
+
+@dataclass(frozen=True, eq=False)
+class HeadAllocation:
+    """The outcome of `allocate_clean_sensor_links`.
+
+    Attributes
+    ----------
+    head_power : ndarray, shape (..., L)
+        δ.
+    mse : ndarray, shape (...)
+        D₂.
+    """
+
+    head_power: Floats
+    mse: Floats
+
+
+def allocate_known_channel(
+    network: Network,
+    total_power: ArrayLike,
+    channel: ArrayLike,
+    *,
+    method: str = "paper",
+    receiver: str = "linear",
+    tol: float = 1e-3,
+) -> Allocation:
+    """Solve (P3): minimise D₁. The true `channel` is known, so no power goes to pilots.
+
+    The options are those of `allocate`.
+    """
+    channel = _checks.channels("channel", channel, cluster_count(network))
+    budget = _checks.nonnegative("total_power", total_power)
+    _checks.batch_shape(total_power=budget[..., None], channel=channel)
+    return allocate(network, budget, np.inf, channel, method=method, receiver=receiver, tol=tol)
+
+
+def allocate_clean_sensor_links(
+    network: Network, total_power: ArrayLike, channel: ArrayLike, *, receiver: str = "linear"
+) -> HeadAllocation:
+    """Solve (P4): minimise D₂. Only the heads spend, so one water-filling is exact."""
+    links = known_links(network, channel, receiver)
+    budget = _checks.nonnegative("total_power", total_power)
+    draws = _checks.batch_shape(total_power=budget[..., None], channel=links.gain)
+    shape = (*draws, len(network))
+    links = Links(*(np.broadcast_to(array, shape).reshape(-1, len(network)) for array in links))
+    budget = np.broadcast_to(budget, draws).ravel()
+    power = fill_heads(raw_information(network), links, network.source_var, budget).reshape(shape)
+    return HeadAllocation(power, mse_clean_sensor_links(network, power, channel, receiver=receiver))

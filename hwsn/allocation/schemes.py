@@ -1,0 +1,204 @@
+"""`allocate`: one entry point for every scheme and method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hwsn import _checks
+from hwsn._checks import Floats, Seed
+from hwsn.allocation import certified, equal_powers, joint
+from hwsn.allocation.problem import Problem, Solution
+from hwsn.allocation.result import Allocation, History
+from hwsn.estimation.links import (
+    RECEIVERS,
+    Links,
+    links_from_estimate,
+    links_from_gain,
+    mse_from_information,
+)
+from hwsn.model.network import Network
+from hwsn.results import warn_unconverged
+
+_DRAWS_AT_ONCE = 2048  # enough to hide Python's overhead, few enough to stay in cache
+REMEDY = "Raise max_iterations or tol."
+
+_SOLVERS: dict[str, dict[str, Callable[[Problem], Solution]]] = {
+    "joint": {"paper": joint.solve_joint, "global": certified.solve_certified},
+    "equal_sensors": {"paper": equal_powers.solve_equal_sensors},
+    "equal_heads": {
+        "paper": equal_powers.solve_equal_heads,
+        "gradient": equal_powers.solve_equal_heads_by_gradient,
+    },
+}
+
+
+@dataclass(frozen=True)
+class Allocator:
+    """The checked options of `allocate`, for callers that solve many batches alike."""
+
+    scheme: str = "joint"
+    method: str = "paper"
+    receiver: str = "linear"
+    tol: float = 1e-3
+    max_iterations: int = 1000
+
+    def __post_init__(self) -> None:
+        _checks.option("scheme", self.scheme, _SOLVERS)
+        _checks.option(f"method (for scheme={self.scheme!r})", self.method, _SOLVERS[self.scheme])
+        _checks.option("receiver", self.receiver, RECEIVERS)
+        vars(self).update(
+            tol=_checks.positive_number("tol", self.tol),
+            max_iterations=_checks.count("max_iterations", self.max_iterations),
+        )
+
+    def for_gains(
+        self, network: Network, data_power: ArrayLike, pilot_power: ArrayLike, gain: Floats
+    ) -> Allocation:
+        """Allocate for gains |ĥ|². The caller reports any draw that did not converge."""
+        links = links_from_gain(network, pilot_power, gain, self.receiver)
+        return self.for_links(network, _checks.nonnegative("data_power", data_power), links)
+
+    def for_links(
+        self,
+        network: Network,
+        budget: Floats,
+        links: Links,
+        start: Floats | None = None,
+        history: bool = False,
+    ) -> Allocation:
+        """Flatten the draws, solve them block by block, and restore their shape."""
+        shape = _checks.batch_shape(data_power=budget[..., None], channel_estimate=links.gain)
+        budget = np.broadcast_to(budget, shape).ravel()
+
+        def rows(array: Floats, block: slice) -> Floats:
+            flat = np.broadcast_to(array, (*shape, len(network))).reshape(-1, len(network))
+            return np.ascontiguousarray(flat[block])
+
+        size = max(1, len(budget)) if history else _DRAWS_AT_ONCE
+        solutions = []
+        for first in range(0, max(1, len(budget)), size):
+            block = slice(first, first + size)
+            problem = Problem(
+                network,
+                Links(*(rows(array, block) for array in links)),
+                budget[block],
+                self.tol,
+                self.max_iterations,
+                None if start is None else rows(start, block),
+                history,
+            )
+            solutions.append(_SOLVERS[self.scheme][self.method](problem))
+        return _assemble(network, solutions, shape)
+
+
+def _assemble(network: Network, solutions: list[Solution], shape: tuple[int, ...]) -> Allocation:
+    def joined(name: str) -> NDArray[Any]:
+        array = np.concatenate([getattr(solution, name) for solution in solutions])
+        return array.reshape(shape + array.shape[1:])[()]
+
+    history = bound = None
+    if steps := solutions[0].history:
+        sensor_power, head_power, information = (
+            np.reshape(column, (len(steps), *shape, *column[0].shape[1:]))
+            for column in zip(*steps, strict=True)
+        )
+        history = History(sensor_power, head_power, mse_from_information(network, information))
+    if solutions[0].information_bound is not None:
+        bound = mse_from_information(network, joined("information_bound"))
+    information = joined("information")
+    return Allocation(
+        network,
+        joined("sensor_power"),
+        joined("head_power"),
+        mse_from_information(network, information),
+        information,
+        joined("iterations"),
+        joined("converged"),
+        bound,
+        history,
+    )
+
+
+def _start_shares(start: ArrayLike | str, shape: tuple[int, ...], rng: Seed) -> Floats:
+    if isinstance(start, str):
+        _checks.option("start", start, ("random",))
+        return _checks.generator(rng).dirichlet(np.ones(shape[-1]), shape[:-1])
+    shares = _checks.powers("start", start, shape[-1])
+    total = shares.sum(axis=-1, keepdims=True)
+    _checks.require("start", total[..., 0], total[..., 0] > 0, "positive in total")
+    return shares / total
+
+
+def allocate(
+    network: Network,
+    data_power: ArrayLike,
+    pilot_power: ArrayLike,
+    channel_estimate: ArrayLike,
+    *,
+    scheme: str = "joint",
+    method: str = "paper",
+    receiver: str = "linear",
+    tol: float = 1e-3,
+    max_iterations: int = 1000,
+    start: ArrayLike | str | None = None,
+    rng: Seed = None,
+    history: bool = False,
+) -> Allocation:
+    """Share the data power among sensors and heads so as to minimise D.
+
+    Parameters
+    ----------
+    network : Network
+    data_power : array_like, shape (...)
+        The budget Σ (P + δ), which is always spent in full.
+    pilot_power : array_like, shape (..., L)
+        ψ. Infinity stands for a channel that is known exactly.
+    channel_estimate : array_like, shape (..., L)
+        ĥ. Leading axes are independent draws, and are solved together.
+    scheme : {"joint", "equal_sensors", "equal_heads"}
+        Algorithm 1, 3-a (every P is the same) or 4-a (every δ is the same).
+    method : {"paper", "global", "gradient"}
+        ``"global"`` (joint only) finds the global optimum and proves it with `mse_bound`.
+        ``"gradient"`` (equal heads only) runs the paper's inner gradient ascent, where
+        ``"paper"`` reaches the same point faster by repeated water-filling.
+    receiver : {"linear", "widely_linear", "printed"}
+        See `mse`.
+    tol : float
+        Algorithm 1 stops when an iteration raises ΣF by no more than this fraction; 3-a and 4-a
+        when the equal tier's share of the budget is known to within it. The global method stops
+        when no allocation can raise ΣF by this fraction, so mse ≤ (1 + tol) · mse_bound.
+    max_iterations : int
+        A draw that needs more is marked in `converged` and raises a `ConvergenceWarning`.
+    start : array_like or "random", optional
+        For the joint scheme, the proportions of the first totals V. They are equal by default.
+    rng : int or numpy.random.Generator, optional
+        For ``start="random"``, which is uniform over all proportions.
+    history : bool
+        Whether to keep every iteration's powers and MSE.
+
+    Examples
+    --------
+    >>> network = Network.from_snr_db(5, 5, [10, 3, -10])
+    >>> allocate(network, 6, [1, 1, 1], [3 + 1j, -2j, 0.1]).active
+    array([ True,  True, False])
+    """
+    allocator = Allocator(scheme, method, receiver, tol, max_iterations)
+    links = links_from_estimate(network, pilot_power, channel_estimate, receiver)
+    budget = _checks.nonnegative("data_power", data_power)
+    shares = None
+    if start is not None:
+        if scheme != "joint":
+            raise ValueError(f"start applies to scheme='joint' only, got scheme={scheme!r}")
+        draws = _checks.batch_shape(data_power=budget[..., None], channel_estimate=links.gain)
+        shares = _start_shares(start, (*draws, len(network)), rng)
+        draws = _checks.batch_shape(
+            data_power=budget[..., None], channel_estimate=links.gain, start=shares
+        )
+        budget = np.broadcast_to(budget, draws)
+    allocation = allocator.for_links(network, budget, links, shares, history)
+    failures = int(np.sum(~allocation.converged))
+    warn_unconverged("allocate", failures, allocation.converged.size, REMEDY)
+    return allocation

@@ -1,0 +1,1 @@
+"""The estimator at the fusion centre and its mean squared error."""

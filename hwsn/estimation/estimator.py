@@ -1,0 +1,140 @@
+"""The LMMSE estimator at the fusion centre, for any fusion weights."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwsn import _checks
+from hwsn._checks import Complexes, Floats, Seed
+from hwsn.estimation.links import links_from_estimate, mse_from_information
+from hwsn.model.network import Network
+from hwsn.model.power import fused_signal
+from hwsn.model.simulation import draw_channel_given_estimate, transmit
+from hwsn.results import Average
+
+_SAMPLES_AT_ONCE = 50_000
+
+
+def _error_and_trust(
+    network: Network,
+    sensor_power: ArrayLike,
+    fusion_weights: Sequence[ArrayLike],
+    pilot_power: ArrayLike,
+    channel_estimate: ArrayLike,
+    receiver: str,
+) -> tuple[Floats, Floats]:
+    """Return D, and each link's signal amplitude over its disturbance."""
+    amplitude, noise_var = fused_signal(network, sensor_power, fusion_weights)
+    links = links_from_estimate(network, pilot_power, channel_estimate, receiver)
+    _checks.batch_shape(
+        **{"sensor_power with fusion_weights": amplitude}, channel_estimate=links.gain
+    )
+    head_power = network.source_var * amplitude**2 + noise_var
+    trust = amplitude / links.disturbance(noise_var, head_power)
+    return mse_from_information(network, (links.gain * amplitude * trust).sum(axis=-1)), trust
+
+
+def mse_with_weights(
+    network: Network,
+    sensor_power: ArrayLike,
+    fusion_weights: Sequence[ArrayLike],
+    pilot_power: ArrayLike,
+    channel_estimate: ArrayLike,
+    *,
+    receiver: str = "linear",
+) -> Floats:
+    """Return D for any fusion weights, with shape (...).
+
+    `fusion_weights` holds one array of shape (..., K_l) per cluster, and sets the heads'
+    powers. The other arguments are those of `mse`.
+    """
+    return _error_and_trust(
+        network, sensor_power, fusion_weights, pilot_power, channel_estimate, receiver
+    )[0]
+
+
+def estimator_weights(
+    network: Network,
+    sensor_power: ArrayLike,
+    fusion_weights: Sequence[ArrayLike],
+    pilot_power: ArrayLike,
+    channel_estimate: ArrayLike,
+    *,
+    receiver: str = "linear",
+) -> Complexes:
+    """Return the vector g that the centre applies to z, with shape (..., L).
+
+    The estimate is gᴴz for ``receiver="linear"`` and Re(gᴴz) for ``"widely_linear"``. No
+    estimator has the ``"printed"`` MSE, so that option is refused. The other arguments are
+    those of `mse_with_weights`.
+    """
+    _checks.option("receiver", receiver, ("linear", "widely_linear"))
+    error, trust = _error_and_trust(
+        network, sensor_power, fusion_weights, pilot_power, channel_estimate, receiver
+    )
+    return error[..., None] * trust * np.asarray(channel_estimate, dtype=complex)
+
+
+def estimate_source(
+    network: Network,
+    sensor_power: ArrayLike,
+    fusion_weights: Sequence[ArrayLike],
+    pilot_power: ArrayLike,
+    channel_estimate: ArrayLike,
+    received: ArrayLike,
+    *,
+    receiver: str = "linear",
+) -> Floats | Complexes:
+    """Return the estimate of θ from the received signals z, with shape (...).
+
+    The linear receiver's estimate is complex, and its MSE is the mean squared modulus of the
+    error. The widely linear receiver's is real. `received` has shape (..., L); the other
+    arguments are those of `estimator_weights`.
+    """
+    weights = estimator_weights(
+        network, sensor_power, fusion_weights, pilot_power, channel_estimate, receiver=receiver
+    )
+    signal = _checks.channels("received", received, len(network))
+    _checks.batch_shape(channel_estimate=weights, received=signal)
+    estimate = (weights.conj() * signal).sum(axis=-1)
+    return estimate if receiver == "linear" else estimate.real
+
+
+def simulate_mse(
+    network: Network,
+    sensor_power: ArrayLike,
+    fusion_weights: Sequence[ArrayLike],
+    pilot_power: ArrayLike,
+    channel_estimate: ArrayLike,
+    *,
+    trials: int,
+    rng: Seed,
+    receiver: str = "linear",
+    source: str = "gaussian",
+    noise: str = "gaussian",
+) -> Average:
+    """Measure the estimator's squared error on simulated signals, for one channel estimate.
+
+    Each trial draws a true channel behind ĥ, calls `transmit` (see it for `source` and
+    `noise`) and then `estimate_source` (see it for the rest). No argument has leading axes.
+    """
+    trials = _checks.count("trials", trials, least=2)
+    rng = _checks.generator(rng)
+    shape = fused_signal(network, sensor_power, fusion_weights)[0].shape[:-1]
+    if shape:
+        raise ValueError(f"sensor_power and fusion_weights must have no leading axes, got {shape}")
+    setting = (network, sensor_power, fusion_weights)
+    errors = []
+    for done in range(0, trials, _SAMPLES_AT_ONCE):
+        draws = min(_SAMPLES_AT_ONCE, trials - done)
+        channel = draw_channel_given_estimate(
+            network, pilot_power, channel_estimate, draws, rng=rng
+        )
+        signals = transmit(*setting, channel, rng=rng, source=source, noise=noise)
+        estimate = estimate_source(
+            *setting, pilot_power, channel_estimate, signals.received, receiver=receiver
+        )
+        errors.append(np.abs(estimate - signals.source) ** 2)
+    squared = np.concatenate(errors)
+    return Average(float(squared.mean()), float(squared.std(ddof=1) / np.sqrt(trials)), trials)

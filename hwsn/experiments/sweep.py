@@ -1,0 +1,118 @@
+"""The mean MSE, and where the power goes, as the total power rises."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwsn import _checks
+from hwsn._checks import Floats, Seed
+from hwsn.allocation.schemes import Allocator
+from hwsn.experiments.averages import Protocol, warn_failures
+from hwsn.experiments.monte_carlo import fixed_seed, monte_carlo
+from hwsn.model.network import Network
+from hwsn.training.pilots import plan_equal_pilots
+from hwsn.training.planning import PLANNING_METHODS, plan_training
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The outcome of `sweep_power`, with a row for each total power.
+
+    Attributes
+    ----------
+    total_power, data_power : ndarray, shape (points,)
+    pilot_power : ndarray, shape (points, L)
+        The plan at each point.
+    mean, stderr : ndarray, shape (points,)
+        The mean MSE and its standard error.
+    sensor_power, head_power, cluster_power : ndarray, shape (points, L)
+        The means of P, δ and V over the draws.
+    sensor_power_stderr, head_power_stderr, cluster_power_stderr : ndarray, shape (points, L)
+        Their standard errors.
+    active : ndarray, shape (points, L)
+        The fraction of draws in which each cluster is active.
+    """
+
+    total_power: Floats
+    data_power: Floats
+    pilot_power: Floats
+    mean: Floats
+    stderr: Floats
+    sensor_power: Floats
+    head_power: Floats
+    cluster_power: Floats
+    active: Floats
+    sensor_power_stderr: Floats
+    head_power_stderr: Floats
+    cluster_power_stderr: Floats
+
+
+def _spending(protocol: Protocol, fading: Floats) -> Floats:
+    result = protocol.run(fading)
+    per_cluster = result.sensor_power, result.head_power, result.cluster_power, result.active
+    return np.column_stack([result.mse, *per_cluster, ~result.converged])
+
+
+def sweep_power(
+    network: Network,
+    total_power: ArrayLike,
+    *,
+    trials: int,
+    rng: Seed,
+    executor: Executor | None = None,
+    planning: str | float = "paper",
+    scheme: str = "joint",
+    method: str = "paper",
+    receiver: str = "linear",
+    tol: float = 1e-3,
+) -> Sweep:
+    """Plan the training and average the MSE at each total power, always on the same fading.
+
+    Parameters
+    ----------
+    network : Network
+    total_power : array_like, shape (points,)
+    planning : {"paper", "direct"} or float
+        The `method` of `plan_training`, or the fixed share of `plan_equal_pilots`.
+    trials, rng, executor, scheme, method, receiver, tol
+        See `average_mse`.
+    """
+    totals = _checks.nonnegative("total_power", total_power)
+    if totals.ndim != 1 or not totals.size:
+        raise ValueError(f"total_power must be a list of powers, got shape {totals.shape}")
+    if isinstance(planning, str):
+        _checks.option("planning", planning, PLANNING_METHODS)
+    elif _checks.nonnegative_number("planning", planning) > 1:
+        raise ValueError(f"planning must be a method or a share up to 1, got {planning}")
+    allocator, seed = Allocator(scheme, method, receiver, tol), fixed_seed(rng)
+
+    plans, means, variances = [], [], []
+    for total in totals:
+        if isinstance(planning, str):
+            plan = plan_training(
+                network, total, scheme=scheme, method=planning, receiver=receiver, rng=seed, tol=tol
+            )
+        else:
+            plan = plan_equal_pilots(network, total, planning)
+        statistic = partial(
+            _spending, Protocol(network, plan.data_power, plan.pilot_power, allocator)
+        )
+        moments = monte_carlo(statistic, len(network), trials=trials, rng=seed, executor=executor)
+        warn_failures("sweep_power", moments)
+        plans.append(plan)
+        means.append(moments.mean)
+        variances.append(np.diag(moments.covariance))
+
+    mean, stderr = np.array(means), np.sqrt(variances)
+    return Sweep(
+        totals.copy(),
+        np.array([plan.data_power for plan in plans]),
+        np.array([plan.pilot_power for plan in plans]),
+        mean[:, 0],
+        stderr[:, 0],
+        *np.hsplit(mean[:, 1:-1], 4),
+        *np.hsplit(stderr[:, 1:-1], 4)[:3],
+    )

@@ -1,0 +1,1 @@
+"""The network, its channels, its power accounts and a simulator of its signals."""

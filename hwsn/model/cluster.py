@@ -1,0 +1,128 @@
+"""One cluster: its sensors, their links to the head, and the head's link to the centre."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwsn import _checks
+from hwsn._checks import Floats
+
+_ROUNDING = 1e-10  # how far a correlation may stray from symmetric or semidefinite
+
+
+def read_only(values: ArrayLike) -> Floats:
+    """Return a copy that cannot be written to, so that cached results stay true."""
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
+
+
+def _standardise(covariance: Floats) -> tuple[Floats, Floats]:
+    """Return standard deviations and correlations, which are free of the sensors' scales."""
+    deviation = np.sqrt(np.abs(np.diag(covariance)))
+    scale = np.where(deviation > 0, deviation, 1.0)
+    return deviation, covariance / np.outer(scale, scale)
+
+
+def _covariance(value: ArrayLike) -> Floats:
+    matrix = _checks.real("observation_cov", value)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
+        raise ValueError(
+            "observation_cov must be a square matrix with a row per sensor, "
+            f"got shape {matrix.shape}"
+        )
+    deviation, correlation = _standardise(matrix)
+    symmetric = np.abs(correlation - correlation.T) <= _ROUNDING
+    _checks.require("observation_cov", matrix, symmetric, "symmetric")
+    if np.linalg.eigvalsh(correlation)[0] < -_ROUNDING or matrix[deviation == 0].any():
+        raise ValueError(
+            "observation_cov must be positive semidefinite, "
+            f"got an eigenvalue of {np.linalg.eigvalsh(matrix)[0]:.3g}"
+        )
+    return (matrix + matrix.T) / 2
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Cluster:
+    """K sensors and their head. Immutable.
+
+    Parameters
+    ----------
+    observation_cov : array_like, shape (K, K)
+        Σ_n, the covariance of the sensors' observation noise. It may be singular.
+    sensor_link_var : float or array_like, shape (K,)
+        σ_q², the noise variance on each link from a sensor to the head.
+    fading_var : float
+        σ_h², the variance of the head's fading coefficient per real dimension.
+    head_link_var : float
+        σ_v², the noise variance on the head's link per real dimension.
+
+    Examples
+    --------
+    >>> Cluster([[0.3, 0.1], [0.1, 0.3]], 0.2, fading_var=1.0, head_link_var=0.4).size
+    2
+    """
+
+    observation_cov: Floats
+    sensor_link_var: Floats
+    fading_var: float
+    head_link_var: float
+
+    def __init__(
+        self,
+        observation_cov: ArrayLike,
+        sensor_link_var: ArrayLike,
+        fading_var: float,
+        head_link_var: float,
+    ) -> None:
+        covariance = _covariance(observation_cov)
+        link = _checks.positive("sensor_link_var", sensor_link_var)
+        link = _checks.one_each("sensor_link_var", link, len(covariance), "sensor")
+        vars(self).update(
+            observation_cov=read_only(covariance),
+            sensor_link_var=read_only(link),
+            fading_var=_checks.positive_number("fading_var", fading_var),
+            head_link_var=_checks.positive_number("head_link_var", head_link_var),
+        )
+
+    def _arguments(self) -> tuple[Floats, Floats, float, float]:
+        return self.observation_cov, self.sensor_link_var, self.fading_var, self.head_link_var
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Cluster) and all(
+            map(np.array_equal, self._arguments(), other._arguments())
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.sensor_link_var.tobytes(), self.fading_var, self.head_link_var))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Plain pickling would hand back writeable arrays.
+        return Cluster, self._arguments()
+
+    @property
+    def size(self) -> int:
+        """K, the number of sensors."""
+        return len(self.observation_cov)
+
+    @cached_property
+    def noise_factor(self) -> Floats:
+        """A matrix C of full column rank with C Cᵀ = Σ_n."""
+        deviation, correlation = _standardise(self.observation_cov)
+        values, vectors = np.linalg.eigh(correlation)
+        kept = values > 4 * self.size * np.finfo(float).eps * values[-1]
+        return read_only(deviation[:, None] * vectors[:, kept] * np.sqrt(values[kept]))
+
+    @cached_property
+    def observation_information(self) -> float:
+        """1ᵀ Σ_n⁻¹ 1, the information in the raw readings; infinite if their noise can cancel."""
+        deviation, _ = _standardise(self.observation_cov)
+        if not deviation.all():
+            return np.inf
+        factor, signal = self.noise_factor / deviation[:, None], 1 / deviation
+        solution = np.linalg.lstsq(factor, signal)[0]
+        noise_free = np.linalg.norm(factor @ solution - signal) > 1e-7 * np.linalg.norm(signal)
+        return np.inf if noise_free else float(solution @ solution)

@@ -1,0 +1,80 @@
+"""Clusters from a recipe: at random, from signal-to-noise ratios, or from positions."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import toeplitz
+from scipy.spatial.distance import cdist
+
+from hwsn import _checks
+from hwsn._checks import Floats, Integers
+from hwsn.model.cluster import Cluster
+
+
+def chain_covariance(variances: Floats, correlation: float) -> Floats:
+    """Return the covariance of sensors in a row, correlated by `correlation` ** |i - j|."""
+    value = _checks.single("correlation", _checks.real("correlation", correlation))
+    if abs(value) > 1:
+        raise ValueError(f"correlation must be between -1 and 1, got {value}")
+    deviation = np.sqrt(variances)
+    return np.outer(deviation, deviation) * toeplitz(value ** np.arange(len(variances)))
+
+
+def sensor_counts(sensors: ArrayLike, clusters: int) -> list[int]:
+    """Return the size of each cluster, from one size or one per cluster."""
+    sizes = _checks.one_each("sensors", _checks.real("sensors", sensors), clusters, "cluster")
+    return [_checks.count("sensors", size) for size in sizes.tolist()]
+
+
+def random_cluster(
+    size: int,
+    correlation: float,
+    limits: tuple[float, float],
+    exponent: int,
+    rng: np.random.Generator,
+) -> Cluster:
+    """Draw each variance as a uniform number raised to `exponent`."""
+    fading_limit, sensor_link_limit = limits
+    # 1 - random() lies in (0, 1], so no variance is zero.
+    observation, link = 1 - rng.random((2, size))
+    fading, head_link = 1 - rng.random(2)
+    return Cluster(
+        chain_covariance(observation**exponent, correlation),
+        (sensor_link_limit * link) ** exponent,
+        (fading_limit * fading) ** exponent,
+        head_link**exponent,
+    )
+
+
+def points(name: str, value: ArrayLike, dimensions: int | None = None) -> Floats:
+    """Return positions, one to a row."""
+    array = _checks.real(name, value)
+    if array.ndim != 2 or array.size == 0 or dimensions not in (None, array.shape[1]):
+        columns = dimensions or "coordinates"
+        raise ValueError(f"{name} must have shape (points, {columns}), got shape {array.shape}")
+    return array
+
+
+def nearest_head(sensor_positions: ArrayLike, head_positions: ArrayLike) -> Integers:
+    """Return the index of the head that is closest to each sensor.
+
+    Parameters
+    ----------
+    sensor_positions, head_positions : array_like
+        One point to a row.
+    """
+    sensors = points("sensor_positions", sensor_positions)
+    heads = points("head_positions", head_positions, sensors.shape[1])
+    return cdist(sensors, heads).argmin(axis=1)
+
+
+def path_gain(first: Floats, second: Floats, reference: float, exponent: float) -> Floats:
+    """Return the power gain from each point to `second`; it is 1 within `reference`."""
+    return np.maximum(np.linalg.norm(first - second, axis=-1) / reference, 1) ** -exponent
+
+
+def spatial_covariance(positions: Floats, variances: Floats, length: float) -> Floats:
+    """Return a covariance whose correlation falls as exp(-distance / length)."""
+    if length == 0:
+        return np.diag(variances)
+    deviation = np.sqrt(variances)
+    return np.outer(deviation, deviation) * np.exp(-cdist(positions, positions) / length)

@@ -1,0 +1,1 @@
+"""Choosing the pilots, before anything is known of the channel."""

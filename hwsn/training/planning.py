@@ -1,0 +1,60 @@
+"""`plan_training`: one entry point for the paper's plans and the direct one."""
+
+from hwsn import _checks
+from hwsn._checks import Seed
+from hwsn.allocation.schemes import Allocator
+from hwsn.model.network import Network
+from hwsn.results import warn_unconverged
+from hwsn.training.direct import plan_directly
+from hwsn.training.pilots import TrainingPlan
+from hwsn.training.surrogate import plan_by_surrogate
+
+PLANNING_METHODS = ("paper", "direct")
+
+
+def plan_training(
+    network: Network,
+    total_power: float,
+    *,
+    scheme: str = "joint",
+    method: str = "paper",
+    receiver: str = "linear",
+    rng: Seed = None,
+    tol: float = 1e-3,
+) -> TrainingPlan:
+    """Choose the pilot powers, and so the data power, from the network's statistics alone.
+
+    Parameters
+    ----------
+    network : Network
+    total_power : float
+        P_tot.
+    scheme : {"joint", "equal_sensors", "equal_heads"}
+        How `allocate` will spend the data power: the paper's Algorithms 2, 3-b and 4-b.
+    method : {"paper", "direct"}
+        ``"paper"`` maximises `training_objective`, on both sides of `pilot_threshold`.
+        ``"direct"`` chooses every pilot to minimise the mean MSE over sampled channels. It is a
+        local search from several starts, and returns the paper's plan unless it beats that plan
+        on fresh draws.
+    receiver : {"linear", "widely_linear", "printed"}
+        See `mse`.
+    rng : int or numpy.random.Generator, optional
+        For the samples of the direct method.
+    tol : float
+        The accuracy of the training share, and the tolerance of each `allocate` inside.
+
+    Examples
+    --------
+    >>> plan = plan_training(Network.from_snr_db(5, 5, [14, 8, 2]), 10)
+    >>> print(f"{plan.training_power:.1f} + {plan.data_power:.1f}")
+    1.7 + 8.3
+    """
+    allocator = Allocator(scheme, "paper", receiver, tol)
+    _checks.option("method", method, PLANNING_METHODS)
+    total = _checks.nonnegative_number("total_power", total_power)
+    generator = _checks.generator(rng)
+    plan = plan_by_surrogate(network, total, allocator)
+    if method == "direct" and total > 0:
+        plan = plan_directly(network, total, allocator, plan, generator)
+    warn_unconverged("plan_training", int(not plan.converged), 1, "Raise tol.")
+    return plan
