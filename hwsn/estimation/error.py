@@ -59,7 +59,7 @@ def mse(
     channel_estimate : array_like, shape (..., L)
         ĥ, complex. Leading axes are independent draws.
     receiver : {"linear", "widely_linear", "printed"}
-        The paper's estimator gᴴz; the LMMSE estimator from Re z and Im z; or the paper's
+        The paper's estimator bᴴz; the LMMSE estimator from Re z and Im z; or the paper's
         closed form, which counts half the link noise and belongs to neither.
 
     Returns

@@ -63,9 +63,9 @@ def estimator_weights(
     *,
     receiver: str = "linear",
 ) -> Complexes:
-    """Return the vector g that the centre applies to z, with shape (..., L).
+    """Return the vector b that the centre applies to z, with shape (..., L).
 
-    The estimate is gᴴz for ``receiver="linear"`` and Re(gᴴz) for ``"widely_linear"``. No
+    The estimate is bᴴz for ``receiver="linear"`` and Re(bᴴz) for ``"widely_linear"``. No
     estimator has the ``"printed"`` MSE, so that option is refused. The other arguments are
     those of `mse_with_weights`.
     """
