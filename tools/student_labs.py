@@ -13,8 +13,6 @@ _STEPS = (
     preprocessors.ClearOutput,
     preprocessors.ClearHiddenTests,
     preprocessors.ClearMarkScheme,
-    preprocessors.ComputeChecksums,
-    preprocessors.CheckCellMetadata,
 )
 
 
@@ -22,6 +20,10 @@ def student_version(source: Path) -> str:
     """Return the text of a lab without its solutions, hidden tests and outputs."""
     notebook = nbformat.reads(source.read_text(encoding="utf-8"), as_version=4)
     for step in _STEPS:
+        notebook, _ = step().preprocess(notebook, {})
+    for cell in notebook.cells:
+        cell.source = cell.source.rstrip()  # blank lines stood before the hidden tests
+    for step in (preprocessors.ComputeChecksums, preprocessors.CheckCellMetadata):
         notebook, _ = step().preprocess(notebook, {})
     return nbformat.writes(notebook) + "\n"
 

@@ -45,7 +45,7 @@ class Lab:
         self.title = title
         self._checks = dict(checks)
         self._latest: dict[str, Function] = {}
-        # Only passes are remembered, so that an explorer can ask at every redraw.
+        # Passes are remembered, as some checks are slow and many cells ask.
         self._passed: dict[str, Function] = {}
 
     @property
@@ -62,13 +62,15 @@ class Lab:
         if verdict.status != PASSED and os.environ.get("NBGRADER_VALIDATING"):
             raise Mistake(f"{name}: {verdict.hint}")
 
-    def passes(self, *functions: Function) -> bool:
-        """Tell, without printing, whether all these functions pass their checks."""
-        return not self._unfinished(functions)
-
     def ready(self, *functions: Function) -> bool:
         """Tell whether all these functions pass their checks, and name any that do not."""
-        unfinished = self._unfinished(functions)
+        named = {self._name(function): function for function in functions}
+        unfinished = [
+            name
+            for name, function in named.items()
+            if self._passed.get(name) is not function
+            and self._judge(name, function).status != PASSED
+        ]
         if unfinished:
             print(f"[waiting] Run this cell again once you have finished {', '.join(unfinished)}.")
         return not unfinished
@@ -94,15 +96,6 @@ class Lab:
                 f"brackets after it; got {name or function!r}"
             )
         return name
-
-    def _unfinished(self, functions: tuple[Function, ...]) -> list[str]:
-        named = {self._name(function): function for function in functions}
-        return [
-            name
-            for name, function in named.items()
-            if self._passed.get(name) is not function
-            and self._judge(name, function).status != PASSED
-        ]
 
     def _judge(self, name: str, function: Function) -> _Verdict:
         if self._latest.get(name, function) is not function:

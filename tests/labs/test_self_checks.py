@@ -1,0 +1,89 @@
+"""Whatever a student's function does, the self-check answers in a sentence."""
+
+import numpy as np
+import pytest
+
+from hwsn.labs import Lab, Mistake, attempt, compare
+
+
+def check_square(function):
+    compare(attempt(function, np.array([2.0, 3.0])), [4, 9], "For 2 and 3", {"Not 3x.": [6, 9]})
+
+
+@pytest.fixture
+def lab():
+    return Lab("Demo", {"square": check_square, "again": check_square})
+
+
+def define(body, name="square", namespace=None):
+    namespace = {"np": np} if namespace is None else namespace
+    exec(f"def {name}(x):\n    {body}", namespace)
+    return namespace[name]
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("return x * x", "[passed] square"),
+        ("return [4, 9]", "[passed] square"),
+        ("raise NotImplementedError()", "[to do] square"),
+        ("x * x", "`return` missing"),
+        ("return 3 * x", "Not 3x."),
+        ("return 2 * x * x", "too large by a factor of two"),
+        ("return x * x / 2", "too small by a factor of two"),
+        ("return x ** -2", "reciprocal"),
+        ("return x", "square root"),
+        ("return x + 1", "I get [3, 4] and expect [4, 9]."),
+        ("return x @ x", "a single number and expect an array of shape (2,)"),
+        ("return x / 0", "NaN or infinity"),
+        ("return x * x + 0j", "complex result"),
+        ("return 'four'", "I get a str"),
+        ("return [x, 1]", "I get a list"),
+        ("x *= x; return x", "changes its argument number 1"),
+        ("return y", "Line 2 of its cell raised NameError"),
+    ],
+)
+def test_each_kind_of_answer(lab, capsys, body, words):
+    assert lab.check(define(body)) is None  # nbgrader would read a number as partial credit
+    printed = capsys.readouterr()
+    assert words in " ".join(printed.out.split()) and printed.err == ""
+
+
+def test_a_wrong_signature_and_a_missing_result_are_explained(lab, capsys):
+    namespace = {}
+    exec("def square(): return 1", namespace)
+    square = namespace["square"]
+    lab.check(square)
+    assert "match its docstring" in capsys.readouterr().out
+    with pytest.raises(Mistake, match="return 2 things"):
+        attempt(square, results=2)
+
+
+def test_a_task_that_needs_another_says_so_and_follows_its_changes(lab, capsys):
+    namespace = {}
+    define("raise NotImplementedError()", namespace=namespace)
+    again = define("return square(x)", "again", namespace)
+    lab.check(again)
+    assert "It calls square, so write that first" in capsys.readouterr().out
+    assert lab.ready(define("return x * x", namespace=namespace), again)
+    assert not lab.ready(define("return x", namespace=namespace), again)
+    assert "finished square, again." in capsys.readouterr().out
+
+
+def test_the_summary_counts_and_lists(lab, capsys):
+    lab.check(define("return x * x"))
+    lab.summary()
+    printed = capsys.readouterr().out
+    assert "Demo: 1 of 2 tasks passed." in printed and "[to do] again" in printed
+
+
+def test_an_unknown_function_is_refused(lab):
+    with pytest.raises(ValueError, match="function must be one of square, again.*got 'cube'"):
+        lab.check(define("return x", "cube"))
+
+
+def test_a_failure_reaches_the_validate_button(lab, monkeypatch):
+    monkeypatch.setenv("NBGRADER_VALIDATING", "1")
+    lab.check(define("return x * x"))
+    with pytest.raises(Mistake, match="square root"):
+        lab.check(define("return x"))
