@@ -24,9 +24,9 @@ def fisher_information(
     *,
     source: ArrayLike | None = None,
 ) -> Floats:
-    """Return J = E[(∂ ln f(z | ĥ, θ) / ∂θ)²] for each cluster, with shape (..., L).
+    """Return I = E[(∂ ln f(z | ĥ, θ) / ∂θ)²] for each cluster, with shape (..., L).
 
-    J lies between the widely linear receiver's `delivered_information` and the head's own
+    I lies between the widely linear receiver's `delivered_information` and the head's own
     `cluster_information`, once it is averaged over the source. All noise is Gaussian, and the
     heads use the best fusion weights.
 
@@ -35,7 +35,7 @@ def fisher_information(
     network, sensor_power, head_power, pilot_power, channel_estimate
         As for `mse`.
     source : array_like, shape (...), optional
-        Values of θ at which to evaluate J. By default J is averaged over θ ~ N(0, σ_θ²).
+        Values of θ at which to evaluate I. By default I is averaged over θ ~ N(0, σ_θ²).
     """
     value = _checks.real("source", 0.0 if source is None else source)[..., None]
     held, gain, blur = scaled_links(
@@ -47,7 +47,7 @@ def fisher_information(
 
     typical = np.sqrt(network.source_var) if source is None else np.abs(value)
     centre = (np.sqrt(held) * typical)[uncertain]
-    # Once the head's noise is negligible, J depends only on the signal's amplitude.
+    # Once the head's noise is negligible, I depends only on the signal's amplitude.
     shrink = np.maximum(centre / _MOST_SPREAD, 1.0)
     integrate = mean_share if source is None else share
     found = integrate(gain[uncertain] * shrink, blur[uncertain] * shrink, centre / shrink)
@@ -62,7 +62,7 @@ def bayesian_crb(
     pilot_power: ArrayLike,
     channel_estimate: ArrayLike,
 ) -> Floats:
-    """Return 1 / (1/σ_θ² + ΣJ), below which no estimator's MSE given ĥ can fall.
+    """Return 1 / (1/σ_θ² + ΣI), below which no estimator's MSE given ĥ can fall.
 
     The source and all noise are Gaussian, and the heads use the best fusion weights. The
     arguments are those of `mse`, and the result has shape (...) and is accurate to 0.1%.
