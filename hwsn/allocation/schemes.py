@@ -122,10 +122,12 @@ def _assemble(network: Network, solutions: list[Solution], shape: tuple[int, ...
     )
 
 
-def _start_shares(start: ArrayLike | str, shape: tuple[int, ...], rng: Seed) -> Floats:
+def _start_shares(
+    start: ArrayLike | str, shape: tuple[int, ...], rng: np.random.Generator
+) -> Floats:
     if isinstance(start, str):
         _checks.option("start", start, ("random",))
-        return _checks.generator(rng).dirichlet(np.ones(shape[-1]), shape[:-1])
+        return rng.dirichlet(np.ones(shape[-1]), shape[:-1])
     shares = _checks.powers("start", start, shape[-1])
     total = shares.sum(axis=-1, keepdims=True)
     _checks.require("start", total[..., 0], total[..., 0] > 0, "positive in total")
@@ -188,12 +190,12 @@ def allocate(
     allocator = Allocator(scheme, method, receiver, tol, max_iterations)
     links = links_from_estimate(network, pilot_power, channel_estimate, receiver)
     budget = _checks.nonnegative("data_power", data_power)
-    shares = None
+    generator, shares = _checks.generator(rng), None
     if start is not None:
         if scheme != "joint":
             raise ValueError(f"start applies to scheme='joint' only, got scheme={scheme!r}")
         draws = _checks.batch_shape(data_power=budget[..., None], channel_estimate=links.gain)
-        shares = _start_shares(start, (*draws, len(network)), rng)
+        shares = _start_shares(start, (*draws, len(network)), generator)
         draws = _checks.batch_shape(
             data_power=budget[..., None], channel_estimate=links.gain, start=shares
         )

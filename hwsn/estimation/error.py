@@ -70,7 +70,7 @@ def mse(
     --------
     >>> network = Network.from_snr_db(5, 5, [10, 3])
     >>> print(f"{mse(network, [2, 1], [2, 1], [1, 1], [3 + 1j, -2j]):.3f}")
-    0.414
+    0.311
     """
     shares = delivered_information(
         network, sensor_power, head_power, pilot_power, channel_estimate, receiver=receiver

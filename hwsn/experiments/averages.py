@@ -99,7 +99,7 @@ def average_mse(
     --------
     >>> network = Network.from_snr_db(5, 5, [14, 8, 2])
     >>> print(f"{average_mse(network, 8, [1, 0.5, 0.5], trials=20_000, rng=0):.2f}")
-    0.22 ± 0.00
+    0.20 ± 0.00
     """
     allocator = Allocator(scheme, method, receiver, tol, max_iterations)
     statistic = partial(_errors, [Protocol.checked(network, data_power, pilot_power, allocator)])

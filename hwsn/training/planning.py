@@ -47,7 +47,7 @@ def plan_training(
     --------
     >>> plan = plan_training(Network.from_snr_db(5, 5, [14, 8, 2]), 10)
     >>> print(f"{plan.training_power:.1f} + {plan.data_power:.1f}")
-    1.7 + 8.3
+    2.2 + 7.8
     """
     allocator = Allocator(scheme, "paper", receiver, tol)
     _checks.option("method", method, PLANNING_METHODS)

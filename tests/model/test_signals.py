@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import hwsn
+from tests import cases
+
+DRAWS = 60_000
+
+
+def assert_mean(samples, expected):
+    stderr = samples.std(axis=0) / np.sqrt(len(samples))
+    assert np.all(np.abs(samples.mean(axis=0) - expected) <= 4 * stderr + 1e-12)
+
+
+def test_channel_estimates_have_the_stated_statistics():
+    network, pilots = cases.load("three_clusters").network, [0.6, 0, 30]
+    rng = np.random.default_rng(0)
+    channel = hwsn.draw_channel(network, DRAWS, rng=rng)
+    received = hwsn.send_pilots(network, pilots, channel, rng=rng)
+    estimate = hwsn.estimate_channel(network, pilots, received)
+    assert_mean(np.abs(channel - estimate) ** 2, hwsn.channel_error_var(network, pilots))
+    assert_mean((channel - estimate) * received.conj(), 0)
+    for drawn in estimate, hwsn.draw_channel_estimate(network, pilots, DRAWS, rng=rng):
+        assert_mean(np.abs(drawn) ** 2, hwsn.channel_estimate_var(network, pilots))
+
+
+def test_an_infinite_pilot_leaves_no_error():
+    network = cases.load("three_clusters").network
+    assert_allclose(hwsn.channel_error_var(network, np.inf), 0)
+    channel = hwsn.draw_channel_given_estimate(network, np.inf, [1, 2j, 3], 2, rng=0)
+    assert_allclose(channel, [[1, 2j, 3]] * 2)
+
+
+@pytest.mark.parametrize("shape", ["gaussian", "uniform", "laplace", "binary"])
+def test_the_power_accounts_match_the_signals(shape):
+    case = cases.load("three_clusters", source_var=2.5)
+    network, rng = case.network, np.random.default_rng(1)
+    weights = [rng.normal(size=size) for size in network.sizes]
+    channel = hwsn.draw_channel(network, DRAWS, rng=rng)
+    signals = hwsn.transmit(
+        network, case.sensor_power, weights, channel, rng=rng, source=shape, noise=shape
+    )
+    assert_mean(signals.fused**2, hwsn.head_power_used(network, case.sensor_power, weights))
+    for index, gain in enumerate(hwsn.amplification(network, case.sensor_power)):
+        readings = signals.readings[index]
+        assert_mean(gain * readings**2, case.sensor_power[index] / network.sizes[index])
+        noise = readings - signals.source[:, None]
+        assert_mean(noise[:, :, None] * noise[:, None], network.clusters[index].observation_cov)
+
+
+def test_total_power_keeps_leading_axes():
+    network = cases.load("three_clusters").network
+    assert_allclose(hwsn.total_power_used(network, [[1, 2, 3], [0, 0, 0]], [1, 0, 0], 2), [13, 7])

@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import approx_fprime, minimize
+
+import hwsn
+from hwsn.allocation.schemes import Allocator
+from hwsn.training.direct import _Sample
+from tests import cases, literal
+
+SCHEMES = ["joint", "equal_sensors", "equal_heads"]
+
+
+def test_the_rule_minimises_the_channel_error_above_its_threshold():
+    network = cases.load("three_clusters").network
+    threshold = hwsn.pilot_threshold(network)
+    assert hwsn.pilot_rule(network, threshold).min() == 0
+    fit = minimize(
+        lambda pilots: hwsn.channel_error_var(network, np.abs(pilots)).sum(),
+        np.ones(3),
+        constraints={"type": "eq", "fun": lambda pilots: pilots.sum() - 2 * threshold},
+        tol=1e-14,
+    )
+    assert_allclose(hwsn.pilot_rule(network, 2 * threshold), fit.x, rtol=1e-5)
+
+
+@pytest.mark.parametrize("index", range(3))
+def test_the_papers_plan_matches_the_stored_pilots(index):
+    case = cases.load("pilot_designs")
+    design = case.pilot_power[index]
+    plan = hwsn.plan_training(case.network, hwsn.from_db(design["total_power_db"]))
+    # The peak is flat, so two searches stop a little apart.
+    assert_allclose(plan.pilot_power, design["paper"], rtol=0.03, atol=1e-4)
+
+
+def test_the_objective_is_algorithm_1_at_the_mean_gain():
+    network = cases.load("three_clusters").network
+    pilots = hwsn.pilot_rule(network, 2)
+    gain = 2 * network.fading_var - hwsn.channel_error_var(network, pilots)
+    expected = literal.algorithm_1(network, 8, pilots, np.sqrt(gain), split_tol=1e-8)[2][-1]
+    assert_allclose(1 / (1 + hwsn.training_objective(network, 10, 2)), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("level_db", [5, 25, 35])
+def test_the_search_finds_the_higher_peak(scheme, level_db):
+    network, total = cases.load("two_peaks").network, hwsn.from_db(level_db)
+    plan = hwsn.plan_training(network, total, scheme=scheme)
+    grid = hwsn.training_objective(network, total, np.linspace(0, total, 400), scheme=scheme)
+    found = hwsn.training_objective(network, total, plan.training_power, scheme=scheme)
+    assert found > 0.997 * grid.max()
+    assert plan.converged
+    assert_allclose(plan.total_power, total)
+
+
+def test_the_objective_jumps_at_the_threshold():
+    case = cases.load("two_peaks")
+    around = hwsn.pilot_threshold(case.network) * np.array([1 - 1e-9, 1 + 1e-9])
+    below, above = hwsn.training_objective(case.network, hwsn.from_db(case.total_power_db), around)
+    assert above < 0.7 * below
+
+
+def test_equal_pilots():
+    plan = hwsn.plan_equal_pilots(cases.load("three_clusters").network, 12, 0.25)
+    assert_allclose([*plan.pilot_power, plan.data_power], [1, 1, 1, 9])
+
+
+@pytest.mark.parametrize("index", range(3))
+def test_direct_plans_match_the_stored_designs_and_beat_the_paper(index):
+    case = cases.load("pilot_designs")
+    network, design = case.network, case.pilot_power[index]
+    total = hwsn.from_db(design["total_power_db"])
+    plan = hwsn.plan_training(network, total, method="direct", rng=0)
+    assert_allclose(plan.total_power, total)
+    excess = {}
+    for name in "direct", "paper":
+        stored = hwsn.TrainingPlan(np.array(design[name]), total - sum(design[name]))
+        excess[name] = hwsn.average_difference(network, plan, stored, trials=10_000, rng=1)
+    assert excess["direct"].mean < 0.001 * -excess["paper"].mean + 3 * excess["direct"].stderr
+    assert excess["paper"].mean < -10 * excess["paper"].stderr
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_direct_plans_never_lose_to_the_paper(seed):
+    network, total, *_ = cases.random_problem(seed, clusters=1 + seed % 3)
+    options = {"scheme": SCHEMES[seed // 2], "receiver": list(literal.RECEIVERS)[seed % 3]}
+    direct = hwsn.plan_training(network, total, method="direct", rng=seed, **options)
+    paper = hwsn.plan_training(network, total, **options)
+    excess = hwsn.average_difference(
+        network, direct, paper, trials=4000, rng=99, options=options, other_options=options
+    )
+    assert excess.mean <= 3 * excess.stderr
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("receiver", ["linear", "widely_linear"])
+def test_the_envelope_gradient_matches_finite_differences(scheme, receiver):
+    fading = np.random.default_rng(0).exponential(size=(8, 3))
+    allocator = Allocator(scheme, "paper", receiver, 1e-11, 10_000)
+    sample = _Sample(cases.load("three_clusters", 2.5).network, 20, allocator, fading)
+    design = np.array([0.05, 0.3, 0.2])
+    expected = approx_fprime(design, sample.cost, 1e-6)
+    assert_allclose(sample.cost_and_gradient(design)[1], expected, atol=1e-3)
+
+
+@pytest.mark.parametrize("method", ["paper", "direct"])
+@pytest.mark.parametrize("total", [0, 1e-4, 1e6])
+def test_extreme_budgets(method, total):
+    plan = hwsn.plan_training(cases.load("three_clusters").network, total, method=method, rng=0)
+    assert (plan.pilot_power >= 0).all()
+    assert_allclose(plan.total_power, total)
