@@ -33,6 +33,7 @@ from hwsn.estimation.fusion import (
 )
 from hwsn.experiments.average_crb import AverageCRB, average_crb
 from hwsn.experiments.averages import AverageBounds, average_bounds, average_difference, average_mse
+from hwsn.experiments.comparison import Comparison, Curve, compare_schemes
 from hwsn.experiments.least_power import PowerRequirement, least_power
 from hwsn.experiments.sweep import Sweep, sweep_power
 from hwsn.model.channel import (
@@ -61,7 +62,9 @@ __all__ = [
     "AverageBounds",
     "AverageCRB",
     "Cluster",
+    "Comparison",
     "ConvergenceWarning",
+    "Curve",
     "HeadAllocation",
     "History",
     "Network",
@@ -87,6 +90,7 @@ __all__ = [
     "channel_estimate_var",
     "cluster_information",
     "cluster_information_slope",
+    "compare_schemes",
     "complex_model_density",
     "complex_model_information",
     "delivered_information",
