@@ -1,6 +1,6 @@
 """One cluster: its sensors, their links to the head, and the head's link to the centre."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -88,12 +88,13 @@ class Cluster:
             head_link_var=_checks.positive_number("head_link_var", head_link_var),
         )
 
-    def _arguments(self) -> tuple[Floats, Floats, float, float]:
-        return self.observation_cov, self.sensor_link_var, self.fading_var, self.head_link_var
-
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Cluster) and all(
-            map(np.array_equal, self._arguments(), other._arguments())
+        if not isinstance(other, Cluster):
+            return NotImplemented
+        return self is other or (
+            (self.fading_var, self.head_link_var) == (other.fading_var, other.head_link_var)
+            and np.array_equal(self.sensor_link_var, other.sensor_link_var)
+            and np.array_equal(self.observation_cov, other.observation_cov)
         )
 
     def __hash__(self) -> int:
@@ -101,7 +102,7 @@ class Cluster:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Plain pickling would hand back writeable arrays.
-        return Cluster, self._arguments()
+        return Cluster, tuple(getattr(self, field.name) for field in fields(self))
 
     @property
     def size(self) -> int:
