@@ -29,6 +29,7 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.githubpages
     - sphinx_proof
     - sphinx_exercise
     - sphinx-mathjax-offline
@@ -41,7 +42,7 @@ sphinx:
     bibtex_default_style: plain
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [explorer.js]
+    html_js_files: [explorer.js, accessibility.js]
     html_show_copyright: false
     html_context:
       default_mode: auto
@@ -52,3 +53,30 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    exercise_style: solution_follow_exercise
+
+    # The API reference. Docstrings name types and arguments that have no entry to link to.
+    default_role: py:obj
+    nitpick_ignore_regex: [["py:.*", ".*"]]
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+
+    # The PDF; the rest of its preamble is book/_ext/hwsn_book/hwsn.sty.
+    latex_toplevel_sectioning: chapter
+    latex_domain_indices: false
+    latex_use_xindy: false
+    latex_elements:
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: oneside
+      figure_align: H
+      fncychap: ""
+      makeindex: ""
+      printindex: ""
+      # Otherwise fontspec takes accents and Greek capitals from a text font that lacks them.
+      passoptionstopackages: \PassOptionsToPackage{no-math}{fontspec}
+      preamble: \usepackage{hwsn}

@@ -59,11 +59,13 @@ class Slider:
         if isinstance(start, str) and start in names:
             return names.index(start)
         for index, value in enumerate(self.values):
-            if isinstance(value, Real) and isinstance(start, Real):
-                if math.isclose(value, start, abs_tol=1e-15):
-                    return index
-            elif value is start or np.array_equal(value, start):
+            if value is start or np.array_equal(value, start):
                 return index
+        if isinstance(start, Real):
+            # Values made by arange or logspace carry rounding errors.
+            for index, value in enumerate(self.values):
+                if isinstance(value, Real) and math.isclose(value, start, abs_tol=1e-15):
+                    return index
         raise ValueError(f"start is {start!r}; expected one of {names}")
 
 

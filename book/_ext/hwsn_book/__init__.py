@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
 
-_MODULES = ("execution", "pictures", "structure", "site")
+_MODULES = (
+    "execution",
+    "pictures",
+    "structure",
+    "api",
+    "site",
+    "repository",
+    "printing",
+)
 
 
 def setup(app: "Sphinx") -> dict[str, Any]:

@@ -1,11 +1,11 @@
 """Execute the notebooks side by side, where MyST-NB would take them one at a time."""
 
+import re
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
-from myst_nb.core.render import strip_ansi
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
@@ -37,9 +37,8 @@ class Runs:
             notebook, seconds = self.pending.pop(docname).result()
             logger.info("%s ran in %.1f s", docname, seconds)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-            logger.warning(
-                "a cell failed: %s", strip_ansi(str(error)), location=docname
-            )
+            traceback = re.sub(r"\x1b\[[\d;]*m", "", str(error))  # without colour codes
+            logger.warning("a cell failed: %s", traceback, location=docname)
             notebook = notebooks.stored_form(nbformat.reads(source[0], as_version=4))
         pictures.extract(app, docname, notebook)
         notebook.metadata["mystnb"] = {"execution_mode": "off"}

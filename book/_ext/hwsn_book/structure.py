@@ -1,15 +1,20 @@
 """Conventions that let one notebook read well in JupyterLab and in the book."""
 
+import re
 from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
+from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
+from sphinx.util.nodes import make_refnode
 from sphinx_exercise.nodes import solution_node
 
 logger = logging.getLogger(__name__)
+
+_REPEATED_IDS = ("proof", "proof-content", "exercise-content", "solution-content")
 
 
 class FoldSolutionCells(SphinxTransform):
@@ -47,6 +52,45 @@ class LinkToLabels(SphinxTransform):
                 link["refdomain"] = None
 
 
+class LinkToEquations(SphinxPostTransform):
+    """Keep the words of ``[words](#eq-label)``, which Sphinx would swap for a number."""
+
+    default_priority = 5  # before MyST resolves its links
+
+    def run(self, **kwargs: Any) -> None:
+        equations = self.env.domaindata["math"]["objects"]
+        for link in list(self.document.findall(addnodes.pending_xref)):
+            label = link["reftarget"]
+            if link["reftype"] == "myst" and link["refexplicit"] and label in equations:
+                page, anchor = equations[label][0], nodes.make_id(f"equation-{label}")
+                link.replace_self(
+                    make_refnode(
+                        self.app.builder, link["refdoc"], page, anchor, link[0]
+                    )
+                )
+
+
+class TidyBoxes(SphinxTransform):
+    """Let plain links reach theorem boxes, and stop unlabelled boxes from clashing."""
+
+    default_priority = 20
+
+    def apply(self, **kwargs: Any) -> None:
+        labels = self.env.domaindata["std"]["anonlabels"]
+        boxes = getattr(self.env, "proof_list", {})
+        for label, box in list(boxes.items()):
+            if re.fullmatch(rf"{box['realtype']}-\d+", label):
+                # sphinx-proof made this one up, and will again on another page.
+                del boxes[label]
+            else:
+                labels[label] = box["docname"], label
+        for serial, node in enumerate(self.document.findall(nodes.Element)):
+            if node["ids"] and node["ids"][0] in _REPEATED_IDS:
+                node["ids"][0] += f"-{serial}"
+
+
 def setup(app: Sphinx) -> None:
     app.add_transform(FoldSolutionCells)
     app.add_transform(LinkToLabels)
+    app.add_transform(TidyBoxes)
+    app.add_post_transform(LinkToEquations)

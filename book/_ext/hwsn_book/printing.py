@@ -1,0 +1,111 @@
+"""Rearrange the book for LaTeX, so that the PDF is numbered as the site is."""
+
+import re
+from pathlib import Path
+
+import matplotlib as mpl
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.builders.latex.nodes import thebibliography
+from sphinx.config import Config
+from sphinx.util.texescape import escape
+from sphinx_exercise.nodes import exercise_latex_number_reference, is_extension_node
+
+
+def _latex(source: str) -> nodes.raw:
+    return nodes.raw(text=source, format="latex")
+
+
+def _add_files(app: Sphinx, config: Config) -> None:
+    """Ship the preamble, and Matplotlib's code font, which has Greek and subscripts."""
+    fonts = Path(mpl.get_data_path(), "fonts", "ttf").glob("DejaVuSansMono*.ttf")
+    preamble = Path(__file__).with_name("hwsn.sty")
+    config.latex_additional_files = [str(path) for path in (preamble, *fonts)]
+
+
+def _rearrange(app: Sphinx, book: nodes.document, docname: str) -> None:
+    if app.builder.format != "latex":
+        return
+    _flatten_pages(app, book)
+    for page in book.findall(addnodes.start_of_file):
+        _plain_boxes(page, app.env.toc_fignumbers.get(page["docname"], {}))
+        _link_equations(page)
+    _place_bibliography(app, book)
+    _drop_folded_code(book)
+
+
+def _flatten_pages(app: Sphinx, book: nodes.document) -> None:
+    """Make every page a chapter, the first included, under the parts of _toc.yml."""
+    root = app.config.root_doc
+    pages = {page["docname"]: page for page in book.findall(addnodes.start_of_file)}
+    for page in pages.values():
+        page.parent.remove(page)
+    first_page = addnodes.start_of_file("", *book.children, docname=root)
+    # Sphinx takes the first title for the book's, and does not print it.
+    book.children = []
+    book += nodes.section("", nodes.title(text=app.config.html_title))
+    book += [_latex(r"\hwsnunnumbered"), first_page]
+    for part in app.config.external_site_map[root].subtrees:
+        if part.caption:
+            book += _latex(rf"\hwsnpart{{{escape(part.caption)}}}")
+        for name in part.files():
+            style = r"\hwsnnumbered" if part.numbered else r"\hwsnunnumbered"
+            book += [_latex(style), pages[name]]
+
+
+def _plain_boxes(
+    page: nodes.Element, numbers: dict[str, dict[str, tuple[int, ...]]]
+) -> None:
+    """Make theorems and exercises ordinary admonitions, whose links LaTeX resolves."""
+    for link in list(page.findall(exercise_latex_number_reference)):
+        link.parent.replace(link, nodes.reference("", "", *link, **link.attributes))
+    for box in list(page.findall(nodes.Element)):
+        if "realtype" in box:
+            number = numbers.get(box["countertype"], {}).get(box["label"], ())
+            heading = f"{box['realtype'].title()} {'.'.join(map(str, number))}"
+            title = [nodes.Text(heading), *box.children[0].children]
+        elif is_extension_node(box):
+            title = box.children[0].children
+        elif isinstance(box, nodes.admonition) and "proof" in box["classes"]:
+            # A proof has no title, which LaTeX's admonition cannot do without.
+            box.parent.replace(box, [*box.children, _latex(r"\hwsnendproof")])
+            continue
+        else:
+            continue
+        content = [child for section in box.children[1:] for child in section.children]
+        plain = nodes.admonition("", nodes.title("", "", *title), *content)
+        box.parent.replace(box, [nodes.target(ids=box["ids"]), plain])
+
+
+def _link_equations(page: nodes.Element) -> None:
+    """Point links at the label that LaTeX gives an equation, not at its HTML anchor."""
+    for link in list(page.findall(nodes.reference)):
+        target = link.get("refuri") or f"%{page['docname']}#{link.get('refid')}"
+        if match := re.fullmatch(r"%(.+)#equation-(.+)", target):
+            opening = _latex(rf"\hyperref[equation:{match[1]}:{match[2]}]{{")
+            link.parent.replace(link, [opening, *link.children, _latex("}")])
+
+
+def _place_bibliography(app: Sphinx, book: nodes.document) -> None:
+    """Return the references, which Sphinx moves to the end of the first page."""
+    homes = {key.docname for key in app.env.domaindata["cite"]["bibliographies"]}
+    for references in list(book.findall(thebibliography)):
+        for page in book.findall(addnodes.start_of_file):
+            if page["docname"] in homes:
+                references.parent.remove(references)
+                page += references
+
+
+def _drop_folded_code(book: nodes.document) -> None:
+    for cell in list(book.findall(nodes.container)):
+        if cell.get("hide_mode") == "input":
+            del cell[0]
+        if "cell_output" in cell["classes"]:
+            cell.insert(0, _latex(r"\begingroup\hwsnoutputstyle"))
+            cell += _latex(r"\endgroup")
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("config-inited", _add_files)
+    app.connect("doctree-resolved", _rearrange)

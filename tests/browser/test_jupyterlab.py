@@ -1,0 +1,97 @@
+"""An explorer in a real JupyterLab, with a real kernel."""
+
+import json
+import os
+import secrets
+import subprocess
+import sys
+import time
+
+import nbformat
+import pytest
+
+MARKDOWN = r"""
+:::{prf:theorem} Ramps
+:label: thm-ramp
+
+The height is $y = a x$.
+:::
+"""
+
+CODE = r"""
+from hwsn.display import Explorer, Slider
+
+colours = ["red", "blue"]
+
+def draw(figure, index):
+    figure.subplots()
+    figure.set_facecolor(colours[index])
+
+Explorer(draw, index=Slider("Paint", [0, 1], unit="coats"), caption=r"$\theta$", alt="A wall.")
+"""
+
+CORNER_IS = """(expected) => {
+  const picture = document.querySelector("img.widget-image");
+  if (!picture?.complete || !picture.naturalWidth) return false;
+  const canvas = new OffscreenCanvas(1, 1).getContext("2d");
+  canvas.drawImage(picture, 0, 0);
+  return canvas.getImageData(0, 0, 1, 1).data.slice(0, 3).join() === expected;
+}"""
+
+
+@pytest.fixture
+def lab_url(browser, tmp_path):
+    cells = [
+        nbformat.v4.new_markdown_cell(MARKDOWN),
+        nbformat.v4.new_code_cell(CODE),
+        nbformat.v4.new_code_cell("colours = None  # must not reach the explorer"),
+    ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    nbformat.write(notebook, tmp_path / "wall.ipynb")
+    private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    variables = os.environ | {name: str(tmp_path / name) for name in private} | {"HWSN_BUILD": ""}
+    token = secrets.token_hex()
+    command = [
+        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
+        *("--ip=127.0.0.1", "--port=0", f"--IdentityProvider.token={token}"),
+        "--LabApp.expose_app_in_browser=True",
+        # These three would otherwise call on the network.
+        "--LabApp.news_url=",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    log = tmp_path / "lab.log"
+    with log.open("wb") as stream:
+        server = subprocess.Popen(command, cwd=tmp_path, env=variables, stderr=stream)
+    try:
+        deadline = time.monotonic() + 120
+        while b"is running at" not in log.read_bytes():
+            assert server.poll() is None and time.monotonic() < deadline, log.read_bytes()
+            time.sleep(0.2)
+        (record,) = (tmp_path / "JUPYTER_RUNTIME_DIR").glob("jpserver-*.json")
+        port = json.loads(record.read_text(encoding="utf-8"))["port"]
+        yield f"http://127.0.0.1:{port}/doc/tree/wall.ipynb?token={token}"
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def test_a_slider_redraws_its_figure(browser, lab_url):
+    with browser.new_context(viewport={"width": 1200, "height": 1400}) as context:
+        page = context.new_page()
+        page.set_default_timeout(120_000)
+        page.goto(lab_url)
+        page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
+            " === 'idle'"
+        )
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        page.wait_for_function(CORNER_IS, arg="255,0,0")
+
+        page.locator(".noUi-handle").press("ArrowRight")
+
+        page.wait_for_function(CORNER_IS, arg="0,0,255")
+        assert page.locator(".widget-readout").inner_text() == "1 coats"
+        page.locator(".jp-OutputArea").locator("mjx-container, .katex").first.wait_for()
+        assert page.get_by_text("Theorem 1").is_visible()

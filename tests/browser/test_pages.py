@@ -1,0 +1,73 @@
+"""Every page, in Chromium, served under a sub-path."""
+
+import pytest
+
+from tests.browser.site import NOTEBOOKS, PAGES
+from tests.browser.visit import PHONE, Visit
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(browser, site_url, name):
+    # One visit serves every check, as loading a page costs more than checking it.
+    with Visit(browser, site_url, f"{name}.html") as visit:
+        visit.settle()
+        open_solutions = visit.page.locator(".solution:not(.toggle-hidden)").count()
+        visit.unfold()
+        faults = {
+            "solutions that start unfolded": open_solutions,
+            "unrendered mathematics": visit.bad_mathematics(),
+            "no explorer": name in NOTEBOOKS and not visit.page.locator(".hwsn-explorer").count(),
+            "dead sliders": visit.dead_sliders(),
+            "pixels too wide on a desktop": visit.sideways_scroll(),
+            "contrast in the dark": visit.accessibility_faults("dark", ["color-contrast"]),
+        }
+        visit.resize(PHONE)
+        faults |= {
+            "pixels too wide on a phone": visit.sideways_scroll(),
+            "accessibility": visit.accessibility_faults("light"),
+            "requests off the site": visit.outside,
+            "console errors": visit.errors,
+        }
+    found = [f"{kind}: {fault}" for kind, fault in faults.items() if fault]
+    assert not found, "\n".join(found)
+
+
+def test_the_site_works_from_files(browser, site):
+    with Visit(browser, site.as_uri() + "/", "index.html") as visit:
+        visit.page.wait_for_url(f"**/{PAGES[0]}.html")
+        visit.settle()
+        assert visit.page.locator("mjx-container").count() > 0
+        assert visit.page.get_by_role("slider").count() > 0
+        assert visit.bad_mathematics() == []
+        assert visit.dead_sliders() == []
+        assert visit.outside == []
+        assert visit.errors == []
+
+
+def test_search_finds_a_page(browser, site_url):
+    with Visit(browser, site_url, "search.html?q=explorer") as visit:
+        visit.page.locator("#search-results a[href*='api.html']").first.wait_for()
+        assert visit.outside == []
+        assert visit.errors == []
+
+
+def test_the_checks_notice_a_spoilt_page(browser, site_url):
+    with Visit(browser, site_url, f"{PAGES[0]}.html") as visit:
+        visit.settle()
+        visit.page.evaluate(
+            r"""async () => {
+              const explorer = document.querySelector(".hwsn-explorer");
+              explorer.replaceWith(explorer.cloneNode(true));  // loses its listener
+              const article = document.querySelector("article");
+              article.insertAdjacentHTML("beforeend", `
+                <p style="width: 3000px">\\(\\nonsense\\)</p><img src="missing.png">`);
+              await MathJax.typesetPromise();
+              await fetch("/outside").catch(() => {});
+            }"""
+        )
+        assert visit.dead_sliders()
+        assert any("nonsense" in fault for fault in visit.bad_mathematics())
+        assert visit.sideways_scroll() > 0
+        assert visit.accessibility_faults("light", ["image-alt"])
+        assert [url.rpartition("/")[2] for url in visit.outside] == ["outside"]
+        assert any("missing.png" in error for error in visit.errors)

@@ -1,0 +1,136 @@
+"""Open a page of the site, record what it does, and look it over."""
+
+from axe_playwright_python.sync_playwright import Axe
+
+DESKTOP = {"width": 1400, "height": 900}
+PHONE = {"width": 360, "height": 740}
+
+_SETTLE = """async () => {
+  await window.MathJax?.startup?.promise;
+  await document.fonts.ready;
+}"""
+
+_UNFOLD = """() => {
+  document.querySelectorAll("article details").forEach((fold) => (fold.open = true));
+  document.querySelectorAll("article .toggle-hidden .admonition-title").forEach((t) => t.click());
+}"""
+
+_BAD_MATHS = r"""() => {
+  const article = document.querySelector("article"), found = [];
+  // MathJax shows an unknown command in red, and a syntax error as merror.
+  for (const error of article.querySelectorAll('mjx-merror, mjx-mtext[style*="red"]'))
+    found.push(error.dataset.mjxError ?? error.closest("mjx-container").textContent);
+  for (const formula of article.querySelectorAll(".math"))
+    if (!formula.querySelector("mjx-container")) found.push(formula.textContent);
+  const walker = document.createTreeWalker(article, NodeFilter.SHOW_TEXT);
+  while (walker.nextNode()) {
+    const text = walker.currentNode;
+    if (text.parentElement.closest("pre, code, mjx-container, script, .sig")) continue;
+    if (/\$|\\[a-zA-Z([]|:::|```/.test(text.data)) found.push(text.data);
+  }
+  return found;
+}"""
+
+_OVERFLOW = """() => Math.max(
+  ...["html", ".bd-article-container", "article"].map((selector) => {
+    const box = document.querySelector(selector);
+    return box.scrollWidth - box.clientWidth;
+  }))"""
+
+# axe-core is slow per element, so keep one coloured token of each kind and ground.
+_THIN_OUT = """() => {
+  const seen = new Set();
+  for (const token of document.querySelectorAll("article pre span, article .sig span")) {
+    if (token.firstElementChild) continue;
+    const block = token.closest(".cell_input, .cell_output, .sig, .highlight").parentElement;
+    const kind = [token.className, token.parentElement.className, block.className].join();
+    if (seen.has(kind)) token.replaceWith(token.textContent);
+    seen.add(kind);
+  }
+  document.querySelector("article").normalize();
+}"""
+
+_PIXELS = """async (picture) => {
+  await picture.decode();
+  return picture.currentSrc;
+}"""
+
+
+class Visit:
+    """One page in its own browser context. Requests off the site are recorded and refused."""
+
+    def __init__(self, browser, base_url, path):
+        self.outside, self.errors = [], []
+        self.context = browser.new_context(viewport=DESKTOP, reduced_motion="reduce")
+        self.context.route(lambda url: not url.startswith(base_url), self._refuse)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("console", self._note)
+        self.page.goto(base_url + path)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.context.close()
+
+    def _refuse(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def _note(self, message):
+        if message.type == "error":
+            self.errors.append(f"{message.text} {message.location['url']}")
+
+    def settle(self):
+        self.page.add_style_tag(content="*, ::before, ::after { transition: none !important }")
+        self.page.evaluate(_SETTLE)
+
+    def unfold(self):
+        self.page.evaluate(_UNFOLD)
+
+    def bad_mathematics(self):
+        return self.page.evaluate(_BAD_MATHS)
+
+    def dead_sliders(self):
+        """Return the labels of sliders that leave the picture alone under the keyboard."""
+        dead = []
+        for explorer in self.page.locator(".hwsn-explorer").all():
+            picture = explorer.locator("img")
+            for slider in explorer.get_by_role("slider").all():
+                start, last = int(slider.input_value()), int(slider.get_attribute("max"))
+                # A frame's file is named after its content, so a new name means new pixels.
+                first = picture.evaluate(_PIXELS)
+                for key in ["End", "Home", *["ArrowRight"] * last]:
+                    slider.press(key)
+                    if picture.evaluate(_PIXELS) != first:
+                        break
+                else:
+                    dead.append(slider.get_attribute("aria-label"))
+                slider.fill(str(start))
+        return dead
+
+    def sideways_scroll(self):
+        """Return by how many pixels the page is too wide for the window."""
+        return self.page.evaluate(_OVERFLOW)
+
+    def resize(self, viewport):
+        self.page.set_viewport_size(viewport)
+        self.page.evaluate("new Promise((done) => setTimeout(done, 400))")  # debounced handlers
+
+    def accessibility_faults(self, theme, rules=None):
+        """Return what axe-core rates serious or critical in the article."""
+        self.page.evaluate("(theme) => (document.documentElement.dataset.theme = theme)", theme)
+        options = {"resultTypes": ["violations"], "preload": False}
+        options |= {"runOnly": rules} if rules else {}
+        self.page.evaluate(_THIN_OUT)
+        # The inside of a formula is MathJax's own, and most of a page's elements.
+        scope = {"include": ["article"], "exclude": ["mjx-math", "mjx-assistive-mml"]}
+        violations = Axe().run(self.page, scope, options).response["violations"]
+        return [
+            f"{theme}, {violation['id']}: {node['html'][:120]} {node['failureSummary'][:250]}"
+            for violation in violations
+            if violation["impact"] in ("serious", "critical")
+            for node in violation["nodes"][:3]
+        ]

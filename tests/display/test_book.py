@@ -1,0 +1,214 @@
+"""The Sphinx extension and the refresh script, on a two-page book with the real settings."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from tools import pdf, refresh
+from tools.process import ROOT
+
+FRONT = """# Front
+
+[The ramp](ramp.ipynb#eq-ramp), [its theorem](ramp.ipynb#thm-ramp),
+[its exercise](ramp.ipynb#ex-ramp) and [its figure](ramp.ipynb#fig-ramp).
+
+:::{prf:remark}
+No label.
+:::
+"""
+
+THEORY = """# A ramp's height
+
+:::{prf:remark}
+No label.
+:::
+
+$$
+y = a x
+$$ (eq-ramp)
+
+:::{prf:theorem} Growth
+:label: thm-ramp
+
+It rises.
+:::
+"""
+
+EXPLORER = """
+from hwsn.display import Explorer, Slider
+
+def draw_ramp(figure, slope):
+    figure.subplots().plot([0, 1 / slope])
+
+Explorer(
+    draw_ramp,
+    slope=Slider('<i>"Slope"</i>', SLOPES, unit="<u>"),
+    caption="Steep if $a<2$ <script>x</script>",
+    alt='"><b>A line',
+    name="fig-ramp",
+)
+"""
+
+EXERCISE = """:::{exercise} Six
+:label: ex-ramp
+
+Multiply.
+:::
+
+:::{solution} ex-ramp
+:class: dropdown
+
+Like this.
+:::
+"""
+
+
+def write_notebook(path, slopes="[1, 2]"):
+    cells = [
+        new_markdown_cell(THEORY),
+        new_code_cell(EXPLORER.replace("SLOPES", slopes), metadata={"tags": ["hide-input"]}),
+        new_markdown_cell(EXERCISE),
+        new_code_cell("print(6 * 7)", metadata={"tags": ["solution"]}),
+    ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+
+
+def write_book(root, url="", slopes="[1, 2]"):
+    for folder in ("_ext", "_static"):
+        shutil.copytree(ROOT / "book" / folder, root / "book" / folder)
+    shutil.copy(ROOT / "book" / "references.bib", root / "book")
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    config["repository"]["url"] = url
+    part = {"caption": "Slopes", "numbered": 2, "chapters": [{"file": "book/ramp"}]}
+    toc = {"format": "jb-book", "root": "book/front", "parts": [part]}
+    (root / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    (root / "_toc.yml").write_text(yaml.safe_dump(toc), encoding="utf-8")
+    (root / "book" / "front.md").write_text(FRONT, encoding="utf-8")
+    write_notebook(root / "book" / "ramp.ipynb", slopes)
+
+
+def python(*arguments, cwd):
+    return subprocess.run(
+        [sys.executable, *arguments],
+        cwd=cwd,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+    )
+
+
+def build(root):
+    program = "from jupyter_book.cli.main import main; main()"
+    return python("-c", program, "build", ".", "-W", "-n", "--keep-going", cwd=root)
+
+
+def read_page(root, name):
+    text = (root / "_build" / "html" / "book" / f"{name}.html").read_text(encoding="utf-8")
+    return BeautifulSoup(text, "html.parser")
+
+
+def test_the_site(tmp_path):
+    write_book(tmp_path, url="https://github.com/owner/name.git")
+    result = build(tmp_path)
+    assert result.returncode == 0, result.stdout
+    page = read_page(tmp_path, "ramp")
+
+    figure = page.select_one("figure#fig-ramp")
+    assert not figure.select("i, u, b, script")
+    assert figure.img["alt"] == '"><b>A line'
+    assert figure.input["aria-label"] == '<i>"Slope"</i>'
+    assert figure.select_one(".hwsn-readout").text == "1 <u>"
+    assert figure.select_one(".caption-number").text.strip() == "Fig. 1.1"
+    assert figure.select_one("figcaption .math").text == r"\(a\lt 2\)"
+    assert page.select_one(".solution .cell_output").text.strip() == "42"
+
+    links = {a.text: a["href"] for a in read_page(tmp_path, "front").select("article p a")}
+    assert links == {
+        "The ramp": "ramp.html#equation-eq-ramp",
+        "its theorem": "ramp.html#thm-ramp",
+        "its exercise": "ramp.html#ex-ramp",
+        "its figure": "ramp.html#fig-ramp",
+    }
+
+    assert {a["href"] for a in page.select(".article-header-buttons a[href^=http]")} == {
+        "https://github.com/owner/name",
+        "https://github.com/owner/name/blob/main/book/ramp.ipynb?plain=1",
+        "https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/book/ramp.ipynb",
+        "https://colab.research.google.com/github/owner/name/blob/main/book/ramp.ipynb",
+    }
+    assert "pip install git+https://github.com/owner/name@main" in page.article.text
+
+
+def test_an_error_at_the_last_slider_position_fails_the_build(tmp_path):
+    write_book(tmp_path, slopes="[1, 2, 0]")
+    result = build(tmp_path)
+    assert result.returncode != 0
+    assert "ZeroDivisionError" in result.stdout
+
+
+def test_an_unusable_repository_url_is_refused(tmp_path):
+    write_book(tmp_path, url="git@github.com:owner/name")
+    result = build(tmp_path)
+    assert result.returncode != 0
+    assert "repository.url is 'git@github.com:owner/name'; expected" in result.stdout
+
+
+def test_the_latex_source(tmp_path):
+    write_book(tmp_path)
+    folder = pdf.write_latex(tmp_path)
+    source = (folder / "hwsn.tex").read_text(encoding="utf-8").replace(r"\detokenize", "")
+    assert re.findall(r"\\(?:chapter|hwsnpart)\{(\w+)", source) == ["Front", "Slopes", "A"]
+    assert "Theorem 1.1 (Growth)" in source
+    assert "A still of an explorer" in source
+    assert "draw" not in source
+    (still,) = re.findall(r"\\sphinxincludegraphics\[.*?\]\{\{(\w+)\}\.pdf", source)
+    assert (folder / f"{still}.pdf").read_bytes().startswith(b"%PDF")
+    links = set(re.findall(r"\\hyperref\[\{?([^]}]+)", source))
+    assert len(links) == 4
+    assert links <= set(re.findall(r"\\label\{\{?([^}]+)", source))
+
+
+@pytest.mark.parametrize(
+    ("line", "is_fault"),
+    [
+        ("Missing character: There is no θ (U+03B8) in font cmr10!", True),
+        ("LaTeX Warning: Reference `a' on page 3 undefined on input line 9.", True),
+        ("LaTeX Warning: Hyper reference `a' on page 1 undefined on input line 97.", True),
+        ("./hwsn.tex:12: Undefined control sequence.", True),
+        (r"Overfull \hbox (80.5pt too wide) detected at line 7", True),
+        (r"Overfull \hbox (3.5pt too wide) in paragraph at lines 1--2", False),
+        (r"Underfull \hbox (badness 10000) in paragraph at lines 1--2", False),
+    ],
+)
+def test_faults_in_a_tex_log(line, is_fault):
+    assert pdf.faults(f"before\n{line}\nafter\n") == [line] * is_fault
+
+
+def test_nbval_accepts_refreshed_outputs_and_notices_a_changed_number(tmp_path):
+    path = tmp_path / "ramp.ipynb"
+    write_notebook(path)
+    assert refresh.refresh(path)
+    stored = path.read_text(encoding="utf-8")
+    assert "image/png" not in stored and "model_id" not in stored
+    (tmp_path / "changed.ipynb").write_text(stored.replace('"42\\n"', '"43\\n"'), encoding="utf-8")
+    report = python("-m", "pytest", "--nbval", "--nbval-current-env", "-rf", cwd=tmp_path).stdout
+    assert "1 failed, 3 passed" in report
+    assert "FAILED changed.ipynb::Cell 1" in report
+
+
+def test_refresh_leaves_a_failing_notebook_alone(tmp_path, capsys):
+    path = tmp_path / "ramp.ipynb"
+    write_notebook(path, slopes="[0, 1]")
+    before = path.read_bytes()
+    assert not refresh.refresh(path)
+    assert path.read_bytes() == before
+    assert "ZeroDivisionError" in capsys.readouterr().err
