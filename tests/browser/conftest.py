@@ -6,7 +6,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from tests.browser.site import SITE, unavailable
+from tests.browser.site import SITE
 
 SUB_PATH = "/courses/sensor-networks/"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -29,7 +29,7 @@ class SubPathHandler(SimpleHTTPRequestHandler):
 @pytest.fixture(scope="session")
 def site():
     if not (SITE / "index.html").is_file():
-        unavailable(f"there is no site in {SITE}; run: python run.py build")
+        pytest.skip(f"there is no site in {SITE}; run: python run.py build")
     return SITE
 
 
@@ -47,7 +47,7 @@ def browser():
     names = [os.environ["HWSN_CHROMIUM"]] if os.environ.get("HWSN_CHROMIUM") else BROWSERS
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
-        unavailable("Chromium is not on the PATH; install it, or name it in HWSN_CHROMIUM")
+        pytest.skip("Chromium is not on the PATH; install it, or name it in HWSN_CHROMIUM")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-import pytest
 import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -12,8 +11,3 @@ SITE = Path(os.environ.get("HWSN_SITE", ROOT / "_build" / "html")).resolve()
 _TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [_TOC["root"], *(entry["file"] for part in _TOC["parts"] for entry in part["chapters"])]
 NOTEBOOKS = [page for page in PAGES if (ROOT / f"{page}.ipynb").is_file()]
-
-
-def unavailable(reason):
-    """Skip, or fail where skipping is forbidden."""
-    (pytest.fail if os.environ.get("HWSN_NO_SKIP") else pytest.skip)(reason)

@@ -19,12 +19,13 @@ def test_page(browser, site_url, name):
             "no explorer": name in NOTEBOOKS and not visit.page.locator(".hwsn-explorer").count(),
             "dead sliders": visit.dead_sliders(),
             "pixels too wide on a desktop": visit.sideways_scroll(),
-            "contrast in the dark": visit.accessibility_faults("dark", ["color-contrast"]),
+            "contrast in the dark": visit.contrast_faults("dark"),
+            "contrast in the light": visit.contrast_faults("light"),
         }
         visit.resize(PHONE)
         faults |= {
             "pixels too wide on a phone": visit.sideways_scroll(),
-            "accessibility": visit.accessibility_faults("light"),
+            "accessibility": visit.accessibility_faults(),
             "requests off the site": visit.outside,
             "console errors": visit.errors,
         }
@@ -60,7 +61,8 @@ def test_the_checks_notice_a_spoilt_page(browser, site_url):
               explorer.replaceWith(explorer.cloneNode(true));  // loses its listener
               const article = document.querySelector("article");
               article.insertAdjacentHTML("beforeend", `
-                <p style="width: 3000px">\\(\\nonsense\\)</p><img src="missing.png">`);
+                <p style="width: 3000px">\\(\\nonsense\\)</p><img src="missing.png">
+                <p style="color: #ddd">Faint</p>`);
               await MathJax.typesetPromise();
               await fetch("/outside").catch(() => {});
             }"""
@@ -68,6 +70,7 @@ def test_the_checks_notice_a_spoilt_page(browser, site_url):
         assert visit.dead_sliders()
         assert any("nonsense" in fault for fault in visit.bad_mathematics())
         assert visit.sideways_scroll() > 0
-        assert visit.accessibility_faults("light", ["image-alt"])
+        assert any("image-alt" in fault for fault in visit.accessibility_faults())
+        assert any("Faint" in fault for fault in visit.contrast_faults("light"))
         assert [url.rpartition("/")[2] for url in visit.outside] == ["outside"]
         assert any("missing.png" in error for error in visit.errors)

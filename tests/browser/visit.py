@@ -37,17 +37,20 @@ _OVERFLOW = """() => Math.max(
     return box.scrollWidth - box.clientWidth;
   }))"""
 
-# axe-core is slow per element, so keep one coloured token of each kind and ground.
-_THIN_OUT = """() => {
-  const seen = new Set();
-  for (const token of document.querySelectorAll("article pre span, article .sig span")) {
-    if (token.firstElementChild) continue;
-    const block = token.closest(".cell_input, .cell_output, .sig, .highlight").parentElement;
-    const kind = [token.className, token.parentElement.className, block.className].join();
-    if (seen.has(kind)) token.replaceWith(token.textContent);
-    seen.add(kind);
+# Contrast is slow to judge, so pick one element for each look of text on each stack of grounds.
+_SAMPLE = """(theme) => {
+  document.documentElement.dataset.theme = theme;
+  const seen = new Set(), grounds = new Map();
+  for (const element of document.querySelectorAll("article *:not(mjx-container, mjx-container *)")) {
+    const style = getComputedStyle(element);
+    const own = `${style.backgroundColor} ${style.opacity};`.replace("rgba(0, 0, 0, 0) 1;", "");
+    grounds.set(element, (grounds.get(element.parentElement) ?? "") + own);
+    const look = [style.color, style.fontSize, style.fontWeight, grounds.get(element)].join();
+    const text = [...element.childNodes].some((node) => /\\w\\w/.test(node.data ?? ""));
+    const chosen = text && !seen.has(look) && element.checkVisibility();
+    element.toggleAttribute("data-sample", chosen);
+    if (chosen) seen.add(look);
   }
-  document.querySelector("article").normalize();
 }"""
 
 _PIXELS = """async (picture) => {
@@ -119,18 +122,21 @@ class Visit:
         self.page.set_viewport_size(viewport)
         self.page.evaluate("new Promise((done) => setTimeout(done, 400))")  # debounced handlers
 
-    def accessibility_faults(self, theme, rules=None):
-        """Return what axe-core rates serious or critical in the article."""
-        self.page.evaluate("(theme) => (document.documentElement.dataset.theme = theme)", theme)
-        options = {"resultTypes": ["violations"], "preload": False}
-        options |= {"runOnly": rules} if rules else {}
-        self.page.evaluate(_THIN_OUT)
+    def contrast_faults(self, theme):
+        self.page.evaluate(_SAMPLE, theme)
+        return self._axe("[data-sample]", {"runOnly": ["color-contrast"]})
+
+    def accessibility_faults(self):
+        """Return what axe-core finds in the article, contrast aside."""
+        return self._axe("article", {"rules": {"color-contrast": {"enabled": False}}})
+
+    def _axe(self, selector, options):
         # The inside of a formula is MathJax's own, and most of a page's elements.
-        scope = {"include": ["article"], "exclude": ["mjx-math", "mjx-assistive-mml"]}
-        violations = Axe().run(self.page, scope, options).response["violations"]
+        scope = {"include": [selector], "exclude": ["mjx-math", "mjx-assistive-mml"]}
+        options |= {"resultTypes": ["violations"], "preload": False}
         return [
-            f"{theme}, {violation['id']}: {node['html'][:120]} {node['failureSummary'][:250]}"
-            for violation in violations
+            f"{violation['id']}: {node['html'][:120]} {node['failureSummary'][:250]}"
+            for violation in Axe().run(self.page, scope, options).response["violations"]
             if violation["impact"] in ("serious", "critical")
             for node in violation["nodes"][:3]
         ]

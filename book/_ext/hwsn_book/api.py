@@ -56,9 +56,10 @@ class ApiDirective(SphinxDirective):
         lines = [", ".join(f":py:obj:`~{package}.{name}`" for name in names), ""]
         for name in names:
             lines += _entry(f"{package}.{name}", getattr(module, name))
-        holder = nodes.container()
+        # Options such as "joint" are code, and must keep their straight quotes.
+        holder = nodes.container(support_smartquotes=False)
         self.state.nested_parse(StringList(lines, package), 0, holder)
-        return holder.children
+        return [holder]
 
 
 def _entry(name: str, thing: object) -> list[str]:
