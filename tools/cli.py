@@ -13,6 +13,7 @@ from tools.process import ROOT, TaskError, run_module, say
 FORWARDING = {
     "lab": "open your own copy of the chapters and labs in JupyterLab",
     "bench": "run the benchmarks",
+    "course": "open the instructor's folder, course/, in JupyterLab",
     "nbgrader": "run nbgrader on the labs in course/ (see docs/teaching.md)",
 }
 
@@ -93,6 +94,8 @@ def _perform(options: argparse.Namespace, rest: list[str], root: Path) -> int:
             workspace.copy_missing(workspace.reader_files(root), folder)
             say(f"Your work is saved in {folder}")
             return run_module(python, "jupyterlab", *rest, cwd=folder)
+        case "course":
+            return run_module(python, "jupyterlab", *rest, cwd=course.prepare(root))
         case "nbgrader":
             return run_module(python, "nbgrader", *rest, cwd=course.prepare(root))
     return 0

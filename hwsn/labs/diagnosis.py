@@ -111,14 +111,14 @@ def _numbers(got: Any, wanted: NDArray[Any], case: str) -> NDArray[Any]:
         "Check each sum and its axis, and `*` (element by element) against `@` (matrix product).",
     )
     require(
-        np.all(np.isfinite(value) | (value == wanted)),
-        f"{case}, I get NaN or infinity. "
-        "Look for a division by zero, or the root or logarithm of a negative number.",
-    )
-    require(
         np.iscomplexobj(wanted) or not np.iscomplexobj(value),
         f"{case}, I get a complex result and expect a real one. "
         "The squared size of a complex `z` is `abs(z) ** 2`, not `z ** 2`.",
+    )
+    require(
+        np.all(np.isfinite(value) | (value == wanted)),
+        f"{case}, I get NaN or infinity. "
+        "Look for a division by zero, or the root or logarithm of a negative number.",
     )
     return value
 

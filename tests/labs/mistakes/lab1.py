@@ -18,8 +18,8 @@ MISTAKES = [
     Slip("measured_mse", "squared.mean()", "np.var(source - estimate)", "bias"),
     Slip("measured_mse", "squared.std(", "(source - estimate).std(", "their spread"),
     Slip("at_head", "np.sqrt(", "(", "power gains"),
-    Slip("at_head", " / len(link_var)", "", "own share"),
-    Slip("at_head", "np.diag(link_var)", "link_var", "diagonal"),
+    Slip("at_head", " / len(sensor_link_var)", "", "own share"),
+    Slip("at_head", "np.diag(sensor_link_var)", "sensor_link_var", "diagonal"),
     Slip("at_head", "np.outer(gains, gains) * ", "", "amplified along"),
     Slip("at_head", "np.outer(gains, gains)", "gains**2", "both sensors"),
 ]
