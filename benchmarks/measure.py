@@ -59,6 +59,11 @@ def one_by_one(solver: Callable[..., float], draws: int, repeats: int) -> tuple[
     return seconds / draws, np.array(errors)
 
 
+def literal_mse(*arguments: Any, **options: Any) -> float:
+    """Return the final MSE of the literal Algorithm 1."""
+    return literal.algorithm_1(*arguments, **options)[2][-1]
+
+
 def solvers() -> Iterator[Row]:
     """Time every solver, and give its mean MSE above the global optimum on the same draws."""
     optimum = hwsn.allocate(*problem(NETWORK, 20_480), method="global", tol=1e-6).mse
@@ -68,9 +73,9 @@ def solvers() -> Iterator[Row]:
         excess = errors.mean() / optimum[: len(errors)].mean() - 1
         return Row(work, f"{seconds * 1e6:,.1f} us/draw, MSE {excess:+.2%}{note}")
 
-    baseline = one_by_one(lambda *given: literal.algorithm_1(*given)[2][-1], 100, 5)
+    baseline = one_by_one(literal_mse, 100, 5)
     yield row("literal Algorithm 1 (baseline)", baseline)
-    exact = one_by_one(lambda *given: literal.algorithm_1(*given, split_tol=1e-6)[2][-1], 100, 3)
+    exact = one_by_one(partial(literal_mse, split_tol=1e-6), 100, 3)
     yield row("literal, split to 1e-6", exact)
     yield row("SLSQP on the raw problem", one_by_one(literal.slsqp, 10, 1))
 
@@ -151,7 +156,7 @@ def bounds_and_plans() -> Iterator[Row]:
 
 
 def report() -> None:
-    """Print the table. A missed target is marked, and is no error: timings depend on the machine."""
+    """Print the table. A missed target is marked but is no error, as machines differ."""
     print(
         f"{platform.system()} {platform.machine()}, Python {platform.python_version()}, "
         f"NumPy {np.__version__}, SciPy {scipy.__version__}, one core\n{NETWORK}\n"
