@@ -95,9 +95,9 @@ def _perform(options: argparse.Namespace, rest: list[str], root: Path) -> int:
             say(f"Your work is saved in {folder}")
             return run_module(python, "jupyterlab", *rest, cwd=folder)
         case "course":
-            return run_module(python, "jupyterlab", *rest, cwd=course.prepare(root))
+            return run_module(python, "jupyterlab", *rest, cwd=course.prepare(root, python))
         case "nbgrader":
-            return run_module(python, "nbgrader", *rest, cwd=course.prepare(root))
+            return run_module(python, "nbgrader", *rest, cwd=course.prepare(root, python))
     return 0
 
 

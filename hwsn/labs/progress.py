@@ -72,7 +72,7 @@ class Lab:
             and self._judge(name, function).status != PASSED
         ]
         if unfinished:
-            print(f"[waiting] Run this cell again once you have finished {', '.join(unfinished)}.")
+            _print(f"[waiting] Run this cell again once you have finished {', '.join(unfinished)}.")
         return not unfinished
 
     def summary(self) -> None:
@@ -131,5 +131,8 @@ def _explain(error: Exception, function: Function) -> str:
 
 
 def _report(name: str, verdict: _Verdict) -> None:
-    text = f"[{verdict.status}] {name}" + (f": {verdict.hint}" if verdict.hint else "")
-    print(textwrap.fill(text, width=88, subsequent_indent="    "))
+    _print(f"[{verdict.status}] {name}" + (f": {verdict.hint}" if verdict.hint else ""))
+
+
+def _print(text: str) -> None:
+    print(textwrap.fill(text, width=80, subsequent_indent="    "))

@@ -14,11 +14,13 @@ from tools.process import ROOT, run_module
 
 
 @pytest.mark.parametrize("source", helpers.SOURCES, ids=lambda source: source.stem)
-def test_release_autograde_export(source, tmp_path):
-    folder, name = course.prepare(ROOT, tmp_path / "cours d'été"), course.assignment(source)
+def test_release_autograde_export(source, tmp_path, monkeypatch):
+    python, name = Path(sys.executable), course.assignment(source)
+    monkeypatch.setenv("LC_ALL", "C")
+    folder = course.prepare(ROOT, python, tmp_path / "cours d'été")
 
     def nbgrader(*arguments):
-        assert run_module(Path(sys.executable), "nbgrader", *arguments, cwd=folder) == 0
+        assert run_module(python, "nbgrader", *arguments, cwd=folder) == 0
 
     nbgrader("generate_assignment", name)
     released = helpers.read(folder / "release" / name / source.name)
