@@ -19,12 +19,13 @@ def test_page(browser, site_url, name):
             "no explorer": name in NOTEBOOKS and not visit.page.locator(".hwsn-explorer").count(),
             "dead sliders": visit.dead_sliders(),
             "pixels too wide on a desktop": visit.sideways_scroll(),
-            "contrast in the dark": visit.contrast_faults("dark"),
-            "contrast in the light": visit.contrast_faults("light"),
         }
         visit.resize(PHONE)
+        faults["pixels too wide on a phone"] = visit.sideways_scroll()
+        visit.hollow_formulas()
         faults |= {
-            "pixels too wide on a phone": visit.sideways_scroll(),
+            "contrast in the dark": visit.contrast_faults("dark"),
+            "contrast in the light": visit.contrast_faults("light"),
             "accessibility": visit.accessibility_faults(),
             "requests off the site": visit.outside,
             "console errors": visit.errors,

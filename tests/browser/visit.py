@@ -37,11 +37,22 @@ _OVERFLOW = """() => Math.max(
     return box.scrollWidth - box.clientWidth;
   }))"""
 
+_HOLLOW = """() => {
+  const formulas = [...document.querySelectorAll("mjx-math")];
+  const boxes = formulas.map((formula) => formula.getBoundingClientRect());
+  formulas.forEach((formula, index) => {
+    formula.replaceChildren();
+    formula.style.width = `${boxes[index].width}px`;
+    formula.style.height = `${boxes[index].height}px`;
+  });
+  document.querySelectorAll("mjx-assistive-mml").forEach((copy) => copy.remove());
+}"""
+
 # Contrast is slow to judge, so pick one element for each look of text on each stack of grounds.
 _SAMPLE = """(theme) => {
   document.documentElement.dataset.theme = theme;
   const seen = new Set(), grounds = new Map();
-  for (const element of document.querySelectorAll("article *:not(mjx-container, mjx-container *)")) {
+  for (const element of document.querySelectorAll("article *")) {
     const style = getComputedStyle(element);
     const own = `${style.backgroundColor} ${style.opacity};`.replace("rgba(0, 0, 0, 0) 1;", "");
     grounds.set(element, (grounds.get(element.parentElement) ?? "") + own);
@@ -122,6 +133,10 @@ class Visit:
         self.page.set_viewport_size(viewport)
         self.page.evaluate("new Promise((done) => setTimeout(done, 400))")  # debounced handlers
 
+    def hollow_formulas(self):
+        """Keep only each formula's outline: its inside is MathJax's, and slows axe-core."""
+        self.page.evaluate(_HOLLOW)
+
     def contrast_faults(self, theme):
         self.page.evaluate(_SAMPLE, theme)
         return self._axe("[data-sample]", {"runOnly": ["color-contrast"]})
@@ -131,12 +146,10 @@ class Visit:
         return self._axe("article", {"rules": {"color-contrast": {"enabled": False}}})
 
     def _axe(self, selector, options):
-        # The inside of a formula is MathJax's own, and most of a page's elements.
-        scope = {"include": [selector], "exclude": ["mjx-math", "mjx-assistive-mml"]}
         options |= {"resultTypes": ["violations"], "preload": False}
         return [
             f"{violation['id']}: {node['html'][:120]} {node['failureSummary'][:250]}"
-            for violation in Axe().run(self.page, scope, options).response["violations"]
+            for violation in Axe().run(self.page, selector, options).response["violations"]
             if violation["impact"] in ("serious", "critical")
             for node in violation["nodes"][:3]
         ]

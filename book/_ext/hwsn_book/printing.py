@@ -1,6 +1,7 @@
 """Rearrange the book for LaTeX, so that the PDF is numbered as the site is."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 import matplotlib as mpl
@@ -11,6 +12,11 @@ from sphinx.builders.latex.nodes import thebibliography
 from sphinx.config import Config
 from sphinx.util.texescape import escape
 from sphinx_exercise.nodes import exercise_latex_number_reference, is_extension_node
+
+_SMALL_LETTER = re.compile(
+    r"([\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d6a\u1d9c-\u1dbf\u2090-\u209c])"
+)
+_VERBATIM = (nodes.FixedTextElement, nodes.math, nodes.raw)
 
 
 def _latex(source: str) -> nodes.raw:
@@ -33,6 +39,7 @@ def _rearrange(app: Sphinx, book: nodes.document, docname: str) -> None:
         _link_equations(page)
     _place_bibliography(app, book)
     _drop_folded_code(book)
+    _raise_and_lower(book)
 
 
 def _flatten_pages(app: Sphinx, book: nodes.document) -> None:
@@ -104,6 +111,20 @@ def _drop_folded_code(book: nodes.document) -> None:
         if "cell_output" in cell["classes"]:
             cell.insert(0, _latex(r"\begingroup\hwsnoutputstyle"))
             cell += _latex(r"\endgroup")
+
+
+def _raise_and_lower(book: nodes.document) -> None:
+    """Typeset letters such as ᵈ and ₖ, which the text font lacks, from ordinary ones."""
+    for text in list(book.findall(nodes.Text)):
+        parts = _SMALL_LETTER.split(text)
+        if len(parts) == 1 or isinstance(text.parent, _VERBATIM):
+            continue
+        pieces: list[nodes.Node] = [nodes.Text(part) for part in parts]
+        for index in range(1, len(parts), 2):
+            lowered = unicodedata.decomposition(parts[index]).startswith("<sub>")
+            script = nodes.subscript if lowered else nodes.superscript
+            pieces[index] = script(text=unicodedata.normalize("NFKC", parts[index]))
+        text.parent.replace(text, pieces)
 
 
 def setup(app: Sphinx) -> None:
