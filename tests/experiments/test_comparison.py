@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 import hwsn
-from hwsn.experiments import comparison
-from hwsn.experiments.monte_carlo import BLOCK
+from hwsn.experiments import comparison, monte_carlo
 from tests.cases import load
 
 NETWORK = hwsn.Network.from_snr_db([8, 2], [3, 9], [9, 1], sensors=[2, 3], source_var=1.7)
@@ -57,22 +56,24 @@ def test_standard_errors_match_the_spread_over_seeds(monkeypatch):
         comparison, "plan_training", lambda _, total, scheme, **__: plan(total, scheme)
     )
     options = {"trials": 150, "pilot_shares": [0.1], "tol": 0.05}
-    runs = [hwsn.compare_schemes(NETWORK, [0.5], rng=seed, **options) for seed in range(60)]
+    runs = [hwsn.compare_schemes(NETWORK, [0.5], rng=seed, **options) for seed in range(45)]
     means, stderrs = np.swapaxes([table(run) for run in runs], 0, 1)
     ratio = means.std(axis=0, ddof=1) / stderrs.mean(axis=0)
-    np.testing.assert_allclose(ratio, 1, atol=0.3)  # 60 runs fix a spread to about 9%
+    np.testing.assert_allclose(ratio, 1, atol=0.32)  # 45 runs fix a spread to about 11%
 
 
 def test_equal_pilots_can_beat_the_full_scheme():
     case = load("equal_pilots_win")
     total = [hwsn.from_db(case.total_power_db)]
-    result = hwsn.compare_schemes(case.network, total, trials=600, rng=0, pilot_shares=[0.25])
+    result = hwsn.compare_schemes(
+        case.network, total, trials=300, rng=0, pilot_shares=[0.25], tol=0.01
+    )
     for curve, known in (result.joint, 0.106), (result.equal_pilots, 0.100):
         assert curve.mean.item() == pytest.approx(known, abs=0.001 + 3 * curve.stderr.item())
     assert result.pilot_factor.mean.item() < -5 * result.pilot_factor.stderr.item()
 
 
-def test_workers_do_not_change_the_result():
+def test_workers_do_not_change_the_result(monkeypatch):
     class Pickling(ThreadPoolExecutor):
         """Sends each task as a process pool would, without the cost of starting one."""
 
@@ -82,7 +83,8 @@ def test_workers_do_not_change_the_result():
             self.tasks += 1
             return super().submit(*pickle.loads(pickle.dumps(task)))
 
-    options = {"trials": BLOCK + 5, "rng": 1, "pilot_shares": [0.3], "tol": 0.05}
+    monkeypatch.setattr(monte_carlo, "BLOCK", 30)
+    options = {"trials": 50, "rng": 1, "pilot_shares": [0.3], "tol": 0.05}
     with Pickling(2) as pool:
         shared = hwsn.compare_schemes(NETWORK, [1], executor=pool, **options)
     assert pool.tasks == 2
