@@ -1,10 +1,17 @@
 // Mend what the theme and its extensions leave out for keyboards and screen readers.
 "use strict";
 
+// Fade the edge of a formula while there is more to scroll to, lest it look complete.
+function markCutOff(box) {
+  const hidden = box.scrollWidth - box.clientWidth - box.scrollLeft;
+  box.classList.toggle("hwsn-cut-off", hidden > 3);
+}
+
 // A box that scrolls sideways must take the focus, or a keyboard cannot scroll it.
 const scrollWatcher = new ResizeObserver((entries) => {
   for (const { target } of entries) {
     if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+    if (target.matches("mjx-container")) markCutOff(target);
   }
 });
 
@@ -14,4 +21,8 @@ window.addEventListener("load", async () => {
   document
     .querySelectorAll("article :is(pre, div.math, .pst-scrollable-table-container, .output)")
     .forEach((box) => scrollWatcher.observe(box));
+  for (const formula of document.querySelectorAll("article div.math mjx-container")) {
+    scrollWatcher.observe(formula);
+    formula.addEventListener("scroll", () => markCutOff(formula));
+  }
 });
