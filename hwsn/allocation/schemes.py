@@ -161,7 +161,8 @@ def allocate(
     channel_estimate : array_like, shape (..., L)
         ĥ. Leading axes are independent draws, and are solved together.
     scheme : {"joint", "equal_sensors", "equal_heads"}
-        Algorithm 1, 3-a (every P is the same) or 4-a (every δ is the same).
+        Algorithm 1, 3-a (every P is the same) or 4-a (every δ is the same). Each is a
+        local search, and can miss its scheme's optimum.
     method : {"paper", "global", "gradient"}
         ``"global"`` (joint only) finds the global optimum and proves it with `mse_bound`.
         ``"gradient"`` (equal heads only) runs the paper's inner gradient ascent, where
