@@ -45,8 +45,8 @@ def test_the_search_finds_the_solved_lab_and_not_the_students(source):
     assert leaks([helpers.student_path(source)]) == []
 
 
-def test_the_self_checks_hold_no_solution():
-    assert leaks((ROOT / "hwsn" / "labs").glob("*.py")) == []
+def test_the_self_checks_and_the_chapters_hold_no_solution():
+    assert leaks([*ROOT.glob("hwsn/**/*.py"), *ROOT.glob("book/*.ipynb")]) == []
 
 
 @pytest.mark.site
