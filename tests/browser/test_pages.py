@@ -37,6 +37,8 @@ def test_page(browser, site_url, name):
 def test_the_site_works_from_files(browser, site):
     with Visit(browser, site.as_uri() + "/", "index.html") as visit:
         visit.page.wait_for_url(f"**/{PAGES[0]}.html")
+        visit.page.locator(".bd-sidebar-primary a[href='01_network.html']").click()
+        visit.page.wait_for_url("**/01_network.html")
         visit.settle()
         assert visit.page.locator("mjx-container").count() > 0
         assert visit.page.get_by_role("slider").count() > 0
