@@ -134,9 +134,21 @@ def _link_mse(function: Function) -> None:
     for head_power, pilot_power in (4.0, np.inf), (4.0, 1.5), (9.0, 1.5):
         error_var = float(channel_error_var(network, pilot_power)[0])
         powers, draws = (1.0, head_power, pilot_power), estimate[:, None]
+        got = attempt(function, head_power, estimate, error_var, 0.5)
+        expected = mse(network, *powers, draws)
+        require(
+            not (
+                isinstance(got, np.ndarray)
+                and np.iscomplexobj(got)
+                and got.shape == expected.shape
+                and np.allclose(got, expected)
+            ),
+            "Your values are right, but their type is complex. To NumPy, `z * z.conj()` is "
+            "still a complex number: take its `.real`, or use `abs(z) ** 2`.",
+        )
         compare(
-            attempt(function, head_power, estimate, error_var, 0.5),
-            mse(network, *powers, draws),
+            got,
+            expected,
             f"For power {head_power:g}, estimates 1+1j, 0.5j and 0, error variance {error_var:g} "
             "and link variance 0.5",
             {

@@ -21,4 +21,10 @@ MISTAKES = [
     Slip("link_mse", "error_var * head_power + ", "", "true channel"),
     Slip("link_mse", "error_var * head_power", "error_var", "multiplies the signal"),
     Slip("link_mse", "np.abs(channel_estimate)", "channel_estimate", "complex result"),
+    Slip(
+        "link_mse",
+        "np.abs(channel_estimate) ** 2",
+        "channel_estimate * channel_estimate.conj()",
+        "type is complex",
+    ),
 ]
