@@ -97,6 +97,7 @@ def relax(power: Floats, value: Floats, budget: Floats) -> Relaxation:
     # Clusters move to their dearer corner in turn, so that at most one is left between two.
     base, jump = power.take(under), (power.take(over) - power.take(under)).clip(0)
     spare = (budget - base.sum(axis=1))[:, None] - (jump.cumsum(axis=1) - jump)
-    part = (spare.clip(0, jump) / np.where(jump > 0, jump, 1)).clip(0, 1)
+    part = spare.clip(0, jump) / np.where(jump > 0, jump, 1)
+    part[part < 1e-13] = 0  # rounding must not switch a cluster on
     promise = value.take(under) + part * (value.take(over) - value.take(under))
     return Relaxation(bound, base + part * jump, promise, jump * ((part > 0) & (part < 1)))

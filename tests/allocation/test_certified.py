@@ -74,3 +74,10 @@ def test_working_in_pieces_changes_nothing(monkeypatch):
     whole = hwsn.allocate(*problem, method="global")
     monkeypatch.setattr("hwsn.allocation.certified._KNOTS_AT_ONCE", 100)
     assert_allclose(hwsn.allocate(*problem, method="global").mse_bound, whole.mse_bound, rtol=1e-10)
+
+
+def test_rounding_switches_no_cluster_on():
+    network = hwsn.Network.from_snr_db(5, 5, [14, 8, 2])
+    estimate = hwsn.draw_channel_estimate(network, 1, 500, rng=0)
+    result = hwsn.allocate(network, np.linspace(0.5, 9, 500), 1, estimate, method="global")
+    assert result.cluster_power[result.active].min() > 1e-9
