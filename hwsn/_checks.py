@@ -13,7 +13,8 @@ Booleans: TypeAlias = NDArray[np.bool_]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 
-def _numbers(name: str, value: ArrayLike, kinds: str, expected: str) -> NDArray[Any]:
+def numbers(name: str, value: ArrayLike, kinds: str, expected: str) -> NDArray[Any]:
+    """Return an array whose NumPy dtype is of one of these `kinds`."""
     try:
         array = np.asarray(value)
     except (TypeError, ValueError):
@@ -33,14 +34,14 @@ def require(name: str, array: NDArray[Any], valid: Booleans, expected: str) -> N
 
 def real(name: str, value: ArrayLike) -> Floats:
     """Return an array of finite real numbers."""
-    array = _numbers(name, value, "iuf", "real numbers").astype(float, copy=False)
+    array = numbers(name, value, "iuf", "real numbers").astype(float, copy=False)
     require(name, array, np.isfinite(array), "finite")
     return array
 
 
 def nonnegative(name: str, value: ArrayLike, *, infinite: bool = False) -> Floats:
     """Return an array of numbers that are zero or more, and finite unless `infinite`."""
-    array = _numbers(name, value, "iuf", "real numbers").astype(float, copy=False)
+    array = numbers(name, value, "iuf", "real numbers").astype(float, copy=False)
     if infinite:
         require(name, array, array >= 0, "non-negative")
     else:
@@ -115,7 +116,7 @@ def powers(name: str, value: ArrayLike, clusters: int, *, infinite: bool = False
 
 def channels(name: str, value: ArrayLike, clusters: int) -> Complexes:
     """Return finite complex numbers of shape (..., L)."""
-    array = _numbers(name, value, "iufc", "complex numbers").astype(complex, copy=False)
+    array = numbers(name, value, "iufc", "complex numbers").astype(complex, copy=False)
     _last_axis(name, array, clusters)
     require(name, array, np.isfinite(array), "finite")
     return array

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from tools.process import TaskError, call, child_environment, say
 
-TEX_PROGRAMS = ("xelatex", "latexmk", "xindy")
+TEX_PROGRAMS = ("xelatex", "latexmk")
 TEX_ADVICE = """\
   Debian, Ubuntu: sudo apt install --no-install-recommends texlive-xetex texlive-latex-extra \\
-                      texlive-fonts-recommended tex-gyre fonts-freefont-otf latexmk xindy
+                      texlive-fonts-recommended tex-gyre fonts-freefont-otf latexmk
   macOS:          MacTeX
   Windows:        TeX Live, with its full scheme"""
 

@@ -13,7 +13,7 @@ from hwsn.crb._scaled import scaled_signal
 
 def complex_numbers(name: str, value: ArrayLike) -> Complexes:
     """Return finite complex numbers of any shape."""
-    array = _checks._numbers(name, value, "iufc", "complex numbers").astype(complex, copy=False)
+    array = _checks.numbers(name, value, "iufc", "complex numbers").astype(complex, copy=False)
     _checks.require(name, array, np.isfinite(array), "finite")
     return array
 

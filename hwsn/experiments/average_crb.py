@@ -35,7 +35,8 @@ class AverageCRB:
     mse: Average
 
 
-def _bounds(protocol: Protocol, fading: Floats) -> Floats:
+def crb_columns(protocol: Protocol, fading: Floats) -> Floats:
+    """Return the information, the bound and D for each draw, then a flag for failure."""
     result = protocol.run(fading)
     bound = bayesian_crb(
         protocol.network,
@@ -75,7 +76,7 @@ def average_crb(
     True
     """
     allocator = Allocator(scheme, method, receiver, tol, max_iterations)
-    statistic = partial(_bounds, Protocol.checked(network, data_power, pilot_power, allocator))
+    statistic = partial(crb_columns, Protocol.checked(network, data_power, pilot_power, allocator))
     moments = monte_carlo(statistic, len(network), trials=trials, rng=rng, executor=executor)
     warn_failures("average_crb", moments)
     information = moments.average(0)

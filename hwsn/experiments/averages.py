@@ -54,7 +54,8 @@ def warn_failures(what: str, moments: Moments) -> None:
     warn_unconverged(what, round(moments.mean[-1] * moments.trials), moments.trials, REMEDY)
 
 
-def _errors(protocols: Sequence[Protocol], fading: Floats) -> Floats:
+def mse_columns(protocols: Sequence[Protocol], fading: Floats) -> Floats:
+    """Return each protocol's D for each draw, then a flag for failure to converge."""
     results = [protocol.run(fading) for protocol in protocols]
     failed = ~np.all([result.converged for result in results], axis=0)
     return np.column_stack([*(result.mse for result in results), failed])
@@ -102,7 +103,9 @@ def average_mse(
     0.20 ± 0.00
     """
     allocator = Allocator(scheme, method, receiver, tol, max_iterations)
-    statistic = partial(_errors, [Protocol.checked(network, data_power, pilot_power, allocator)])
+    statistic = partial(
+        mse_columns, [Protocol.checked(network, data_power, pilot_power, allocator)]
+    )
     moments = monte_carlo(statistic, len(network), trials=trials, rng=rng, executor=executor)
     warn_failures("average_mse", moments)
     return moments.average(0)
@@ -134,7 +137,7 @@ def average_difference(
         scheme, method, receiver = (settings | (chosen or {})).values()
         allocator = Allocator(scheme, method, receiver)
         protocols.append(Protocol.checked(network, side.data_power, side.pilot_power, allocator))
-    statistic = partial(_errors, protocols)
+    statistic = partial(mse_columns, protocols)
     moments = monte_carlo(statistic, len(network), trials=trials, rng=rng, executor=executor)
     warn_failures("average_difference", moments)
     return moments.propagate(moments.mean[0] - moments.mean[1], np.array([1.0, -1.0, 0.0]))

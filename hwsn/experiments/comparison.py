@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from hwsn import _checks
 from hwsn._checks import Floats, Seed
 from hwsn.allocation.schemes import Allocator
-from hwsn.experiments.average_crb import _bounds
-from hwsn.experiments.averages import Protocol, _errors, warn_failures
+from hwsn.experiments.average_crb import crb_columns
+from hwsn.experiments.averages import Protocol, mse_columns, warn_failures
 from hwsn.experiments.monte_carlo import Moments, fixed_seed, monte_carlo
 from hwsn.model.network import Network
 from hwsn.results import Average
@@ -75,8 +75,8 @@ class Comparison:
 
 
 def _outcomes(full: Protocol, rivals: Sequence[Protocol], fading: Floats) -> Floats:
-    information, _, error, failed = _bounds(full, fading).T
-    *errors, rival_failed = _errors(rivals, fading).T
+    information, _, error, failed = crb_columns(full, fading).T
+    *errors, rival_failed = mse_columns(rivals, fading).T
     return np.column_stack([information, error, *errors, np.maximum(failed, rival_failed)])
 
 

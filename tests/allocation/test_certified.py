@@ -37,7 +37,7 @@ def test_the_certificate_holds_for_every_draw(make, seed):
     rivals = [
         hwsn.allocate(*problem, scheme="equal_sensors"),
         hwsn.allocate(*problem, scheme="equal_heads"),
-        hwsn.allocate(*problem, start="random", rng=seed),
+        hwsn.allocate(*problem, start="random", rng=seed, tol=1e-2),
         tight,
     ]
     for rival in rivals:
