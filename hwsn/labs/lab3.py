@@ -6,7 +6,7 @@ from hwsn._checks import Floats
 from hwsn.bounds import mse_clean_sensor_links, mse_known_channel
 from hwsn.estimation.error import mse
 from hwsn.estimation.fusion import cluster_information
-from hwsn.labs.diagnosis import attempt, compare
+from hwsn.labs.diagnosis import attempt, compare, require
 from hwsn.labs.progress import Function, Lab
 from hwsn.model.channel import channel_error_var
 from hwsn.model.network import Network
@@ -38,6 +38,7 @@ def _centralised_mse(function: Function) -> None:
             "The prior's information is missing.": 0.5,
             "The prior's information is the reciprocal of its variance.": 1 / 6,
             "A sensor's information is the reciprocal of its noise variance.": 4 / 3,
+            "You take the source's variance to be 1. Use `source_var`.": 1 / 3,
         },
     )
     pair = np.array([[1.0, 0.5], [0.5, 1.0]])
@@ -48,6 +49,7 @@ def _centralised_mse(function: Function) -> None:
         {
             "You ignore the correlation between the sensors' noises.": 1 / 3,
             "`1 / matrix` inverts each entry. You need the matrix inverse.": 1 / 7,
+            "Add up every entry of the inverse, not only its diagonal.": 3 / 11,
         },
     )
     compare(
@@ -141,9 +143,22 @@ def _fisher_information(function: Function) -> None:
     )
 
 
+def _one_at_a_time(information: Function) -> Function:
+    """Refuse arrays, which the lab's own information functions cannot take either."""
+
+    def checked(source: float) -> object:
+        require(
+            np.ndim(source) == 0,
+            "It passes an array to `information`, which takes one number at a time. Use a loop.",
+        )
+        return information(source)
+
+    return checked
+
+
 def _bayesian_bound(function: Function) -> None:
     compare(
-        attempt(function, lambda source: 2.0, 4.0),
+        attempt(function, _one_at_a_time(lambda source: 2.0), 4.0),
         4 / 9,
         "For an information of 2 at every θ, and source variance 4",
         {
@@ -154,7 +169,7 @@ def _bayesian_bound(function: Function) -> None:
         rtol=2e-3,
     )
     compare(
-        attempt(function, lambda source: 1 + source**2, 4.0),
+        attempt(function, _one_at_a_time(lambda source: 1 + source**2), 4.0),
         4 / 21,
         "For an information of 1 + θ², and source variance 4",
         {

@@ -8,6 +8,8 @@ MISTAKES = [
     Slip("centralised_mse", "np.linalg.inv(cov)", "(1 / cov)", "matrix inverse"),
     Slip("centralised_mse", "np.linalg.inv(cov)", "(1 / np.diag(cov))", "correlation"),
     Slip("centralised_mse", "1 / source_var", "len(observation_covs) / source_var", "one prior"),
+    Slip("centralised_mse", "1 / source_var", "1", "Use `source_var`"),
+    Slip("centralised_mse", ".sum()", ".trace()", "only its diagonal"),
     Slip("network_mse", "2 * head_link_var", "head_link_var", "the noise is complex"),
     Slip("network_mse", "error_var * head_power + ", "", "error is missing"),
     Slip("network_mse", "axis=-1", "axis=0", "its axis"),
@@ -24,5 +26,11 @@ MISTAKES = [
     Slip("bayesian_bound", "np.sqrt(source_var)", "source_var", "not the variance"),
     Slip("bayesian_bound", "information(node)", "information(0.0)", "average it"),
     Slip("bayesian_bound", "hermite_e.hermegauss", "hermite.hermgauss", "unit Gaussian"),
+    Slip(
+        "bayesian_bound",
+        "[information(node) for node in np.sqrt(source_var) * nodes]",
+        "information(np.sqrt(source_var) * nodes)",
+        "one number at a time",
+    ),
     Slip("bayesian_bound", "1 / source_var + ", "", "prior's information is missing"),
 ]
