@@ -77,6 +77,7 @@ def _water_fill(function: Function) -> None:
         {
             "The fees must come out of the budget.": [1.6, 0.9],
             "Only the vessels that are admitted pay a fee.": [0.5, 0],
+            "A vessel that was sent away gets nothing, even if its floor is low.": [1.5, 0.75],
         },
     )
     slope, scale = np.array([2.0, 0.0, 9.0, 5.0]), np.array([1.0, 1.0, 0.5, 2.0])

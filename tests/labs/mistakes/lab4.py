@@ -8,6 +8,12 @@ MISTAKES = [
     Slip("water_fill", "fee[wet].sum()", "fee.sum()", "Only the vessels"),
     Slip("water_fill", "np.argsort(slope)[::-1]", "np.arange(len(slope))", "steepest first"),
     Slip("water_fill", "if share[-1] > 0:", "if True:", "wet ones alone"),
+    Slip(
+        "water_fill",
+        "power[wet] = share",
+        "power = power_at_level(slope, scale, level)",
+        "sent away",
+    ),
     Slip("head_return", "gain + error * spread", "gain", "channel error"),
     Slip("head_return", "source_var * held", "held", "source variance of 1"),
     Slip("head_return", "held / (noise * spread)", "held / noise", "still multiplied"),
