@@ -22,6 +22,7 @@ from hwsn.training.pilots import TrainingPlan, plan_equal_pilots
 RECEIVER = "widely_linear"
 TARGET = 0.3
 _JUDGE_TRIALS = 8000
+_JUDGE_SEED = 60_000  # far from the small seeds on which entries are likely to be tuned
 _CHECK_TRIALS = 2000
 
 
@@ -62,7 +63,7 @@ class Entry:
 
 def _measure(network: Network, plan: TrainingPlan, trials: int) -> Average:
     powers = plan.data_power, plan.pilot_power
-    return average_mse(network, *powers, trials=trials, rng=0, receiver=RECEIVER)
+    return average_mse(network, *powers, trials=trials, rng=_JUDGE_SEED, receiver=RECEIVER)
 
 
 def judge(design: Function, network: Network, target: float, trials: int = _JUDGE_TRIALS) -> Entry:
