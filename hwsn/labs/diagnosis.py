@@ -113,7 +113,8 @@ def _numbers(got: Any, wanted: NDArray[Any], case: str) -> NDArray[Any]:
     require(
         np.iscomplexobj(wanted) or not np.iscomplexobj(value),
         f"{case}, I get a complex result and expect a real one. "
-        "The squared size of a complex `z` is `abs(z) ** 2`, not `z ** 2`.",
+        "The squared size of a complex `z` is `abs(z) ** 2`, not `z ** 2`; "
+        "`z * z.conj()` needs `.real`.",
     )
     require(
         np.all(np.isfinite(value) | (value == wanted)),
@@ -130,5 +131,8 @@ def _describe(value: NDArray[Any]) -> str:
 def _show(value: NDArray[Any]) -> str:
     if value.ndim == 0:
         return f"{value.item():.5g}"
-    first = [f"{entry:.5g}" for entry in value.ravel()[:4].tolist()]
+    if value.ndim > 1:
+        rows = [_show(row) for row in value[:2]]
+        return "[" + ", ".join(rows + ["..."] * (len(value) > 2)) + "]"
+    first = [f"{entry:.5g}" for entry in value[:4].tolist()]
     return "[" + ", ".join(first + ["..."] * (value.size > 4)) + "]"

@@ -112,6 +112,8 @@ class PictureDirective(SphinxDirective):
         words, messages = self.state.inline_text(picture["caption"], self.lineno)
         caption = nodes.caption("", "", *words)
         figure = nodes.figure(classes=["hwsn-figure"])
+        if "/labs/" in self.env.docname:
+            figure["classes"].append("hwsn-unnumbered")
         if "pdf" in picture:
             figure += nodes.image(uri=picture["pdf"], alt=picture["alt"], width="85%")
             settings = "; ".join(
