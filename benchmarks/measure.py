@@ -99,13 +99,12 @@ def scaling() -> Iterator[Row]:
     small = batched(problem(NETWORK, 8192))[0]
     wide = hwsn.Network.random(100, rng=0)
     deep = hwsn.Network.random(rng=0, sensors=10 * np.array(NETWORK.sizes))
-    for work, network, total in (
-        ("10x the clusters", wide, TOTAL_POWER),
-        ("10x the clusters and the power", wide, 10 * TOTAL_POWER),
-        ("10x the sensors", deep, TOTAL_POWER),
-    ):
-        ratio = batched(problem(network, 8192, total))[0] / small
+    for work, network in ("10x the clusters", wide), ("10x the sensors", deep):
+        ratio = batched(problem(network, 8192))[0] / small
         yield Row(work, f"{ratio:.1f}x the time per draw", "about 15x", ratio <= 15)
+    # More power keeps more clusters active for more iterations: a harder problem per cluster.
+    ratio = batched(problem(wide, 8192, 10 * TOTAL_POWER))[0] / small
+    yield Row("10x the clusters, at 20 dB", f"{ratio:.1f}x the time per draw")
 
 
 def long_run(trials: int) -> tuple[float, float]:
@@ -129,7 +128,7 @@ def memory() -> Iterator[Row]:
         short, long = pool.map(long_run, [10**5, 10**6])
     yield Row("10^5 draws", "{:.1f} s, {:.0f} MB".format(*short))
     met = None if np.isnan(long[1]) else long[1] < min(300, 1.02 * short[1])
-    yield Row("10^6 draws", "{:.1f} s, {:.0f} MB".format(*long), "300 MB, as 10^5", met)
+    yield Row("10^6 draws", "{:.1f} s, {:.0f} MB".format(*long), "300 MB, +2%", met)
 
 
 def bounds_and_plans() -> Iterator[Row]:

@@ -25,6 +25,10 @@ from hwsn.results import warn_unconverged
 _DRAWS_AT_ONCE = 2048  # enough to hide Python's overhead, few enough to stay in cache
 REMEDY = "Raise max_iterations or tol."
 
+# Once it has freed a block this large, glibc keeps the solvers' temporary arrays for reuse.
+# Otherwise a long run spends a third of its time on page faults. The block is never touched.
+np.empty(2_000_000)
+
 _SOLVERS: dict[str, dict[str, Callable[[Problem], Solution]]] = {
     "joint": {"paper": joint.solve_joint, "global": certified.solve_certified},
     "equal_sensors": {"paper": equal_powers.solve_equal_sensors},
