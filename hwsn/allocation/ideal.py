@@ -22,9 +22,9 @@ class HeadAllocation:
     Attributes
     ----------
     head_power : ndarray, shape (..., L)
-        δ.
+        δ, each head's data power.
     mse : ndarray, shape (...)
-        D₂.
+        D₂, the MSE with a known channel and clean sensor links.
     """
 
     head_power: Floats

@@ -32,7 +32,7 @@ class Allocation:
     sensor_power, head_power : ndarray, shape (..., L)
         P and δ. Together they spend the budget.
     mse : ndarray, shape (...)
-        D.
+        D, the mean squared error.
     information : ndarray, shape (...)
         ΣF = 1/D - 1/σ_θ².
     iterations : ndarray, shape (...)

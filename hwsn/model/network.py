@@ -96,7 +96,7 @@ class Network:
         Parameters
         ----------
         clusters : int
-            L.
+            L, the number of clusters.
         rng : int or numpy.random.Generator, optional
             The source of randomness.
         sensors : int or array_like, optional
@@ -109,7 +109,7 @@ class Network:
         fading_limit, sensor_link_limit : float
             Other upper ends for those two draws. The paper's second set has 0.5 for both.
         source_var : float
-            σ_θ².
+            σ_θ², the variance of the source.
         """
         clusters = _checks.count("clusters", clusters)
         _checks.option("draw", draw, ("variance", "deviation"))
@@ -150,14 +150,14 @@ class Network:
         head_link_snr_db : float or array_like
             γᵈ = σ_h² / σ_v².
         sensors : int or array_like
-            K_l.
+            K_l, the sensors in each cluster.
         correlation : float
             The noise of sensors i and j in a cluster has this correlation to the power |i - j|.
         vary : {"fading", "noise"}
             Whether γᵈ sets σ_h² (with σ_v² = 1) or σ_v² (with σ_h² = 1). The MSE for given
             powers is the same either way, but the paper's pilot rule is not.
         source_var : float
-            σ_θ².
+            σ_θ², the variance of the source.
         """
         _checks.option("vary", vary, ("fading", "noise"))
         source_var = _checks.positive_number("source_var", source_var)
@@ -222,7 +222,7 @@ class Network:
         reference_distance : float
             The distance at which the gain is 1, in the unit of the positions.
         source_var : float
-            σ_θ².
+            σ_θ², the variance of the source.
         """
         sensors = layouts.points("sensor_positions", sensor_positions)
         heads = layouts.points("head_positions", head_positions, sensors.shape[1])

@@ -28,7 +28,7 @@ class Signals:
     Attributes
     ----------
     source : ndarray, shape (...)
-        θ.
+        θ, the value to be estimated.
     readings : tuple of ndarray, shapes (..., K_l)
         x, what the sensors measure.
     at_head : tuple of ndarray, shapes (..., K_l)
@@ -62,7 +62,7 @@ def transmit(
     ----------
     network : Network
     sensor_power : array_like, shape (..., L)
-        P.
+        P, the total power of each cluster's sensors.
     fusion_weights : sequence of array_like, shapes (..., K_l)
         w, one vector per cluster.
     channel : array_like, shape (..., L)

@@ -17,7 +17,7 @@ class TrainingPlan:
     Attributes
     ----------
     pilot_power : ndarray, shape (L,)
-        ψ.
+        ψ, each head's pilot power.
     data_power : float
         What is left for `allocate`.
     iterations : int

@@ -28,7 +28,7 @@ def plan_training(
     ----------
     network : Network
     total_power : float
-        P_tot.
+        P_tot, the budget for pilots and data together.
     scheme : {"joint", "equal_sensors", "equal_heads"}
         How `allocate` will spend the data power: the paper's Algorithms 2, 3-b and 4-b.
     method : {"paper", "direct"}
