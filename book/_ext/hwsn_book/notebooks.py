@@ -1,8 +1,11 @@
 """Run a notebook, and reduce it to the form that is kept in the repository."""
 
 import copy
+import functools
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeVar
 
 import nbformat
 from nbclient import NotebookClient
@@ -16,6 +19,28 @@ _ONE_THREAD = dict.fromkeys(
 _NOT_STORED = ("image/png", "image/jpeg", "application/vnd.jupyter.widget-view+json")
 
 
+Result = TypeVar("Result")
+
+
+def with_second_start(function: Callable[..., Result]) -> Callable[..., Result]:
+    """Call `function` again if its kernel dies before it has run anything.
+
+    A kernel is handed free ports a moment before it binds them, and when several start
+    side by side, one can lose a port in that moment.
+    """
+
+    @functools.wraps(function)
+    def wrapper(*arguments: Any, **options: Any) -> Result:
+        try:
+            return function(*arguments, **options)
+        except RuntimeError as error:
+            if "died before replying to kernel_info" not in str(error):
+                raise
+        return function(*arguments, **options)
+
+    return wrapper
+
+
 def worker_count() -> int:
     """Return how many notebooks to run at once."""
     if hasattr(os, "sched_getaffinity"):
@@ -23,6 +48,7 @@ def worker_count() -> int:
     return min(os.cpu_count() or 1, 8)
 
 
+@with_second_start
 def execute(path: Path, target: str) -> NotebookNode:
     """Run a notebook in a new kernel, with HWSN_BUILD set to `target`."""
     notebook = nbformat.read(path, as_version=4)

@@ -1,0 +1,42 @@
+import sys
+
+import nbformat
+import nbval.kernel
+import pytest
+from hwsn_book import notebooks
+from jupyter_client.provisioning import LocalProvisioner
+from nbclient.exceptions import CellExecutionError
+
+
+@pytest.fixture
+def launches(monkeypatch):
+    """Make the first kernel exit at once, and list every launch."""
+    started, launch = [], LocalProvisioner.launch_kernel
+
+    async def unlucky(self, command, **options):
+        started.append(command)
+        if len(started) == 1:
+            command = [sys.executable, "-c", "raise SystemExit(1)"]
+        return await launch(self, command, **options)
+
+    monkeypatch.setattr(LocalProvisioner, "launch_kernel", unlucky)
+    # nbclient would clean up the dead kernel a second time at exit, and print a traceback.
+    monkeypatch.setattr("atexit.register", lambda function, *_, **__: function)
+    return started
+
+
+def test_the_build_restarts_a_kernel_that_never_answered_but_not_a_failing_cell(launches, tmp_path):
+    path = tmp_path / "page.ipynb"
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("1 / 0")]), path)
+    with pytest.raises(CellExecutionError, match="ZeroDivisionError"):
+        notebooks.execute(path, "html")
+    assert len(launches) == 2
+
+
+def test_nbval_restarts_a_kernel_that_never_answered(launches):
+    kernel = nbval.kernel.RunningKernel("python3")
+    try:
+        assert kernel.is_alive()
+        assert len(launches) == 2
+    finally:
+        kernel.stop()
