@@ -1,5 +1,6 @@
 """Settings that the unit tests and the notebook tests share."""
 
+import os
 from pathlib import Path
 
 import nbval.kernel
@@ -9,6 +10,12 @@ from hwsn_book.notebooks import with_second_start
 BROWSER_TESTS = Path(__file__).parent / "tests" / "browser"
 
 nbval.kernel.start_new_kernel = with_second_start(nbval.kernel.start_new_kernel)
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    if config.getoption("nbval"):
+        # On a slow machine a progress bar would appear, and count as a changed output.
+        os.environ["TQDM_DISABLE"] = "1"
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -84,7 +84,8 @@ def _in_order(executor: Executor, tasks: Iterator[tuple[Any, ...]]) -> Iterator[
 
 def _with_progress(blocks: Iterator[Moments], trials: int) -> Iterator[Moments]:
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    if "HWSN_BUILD" in os.environ or not watched:
+    # tqdm's own notebook bar ignores TQDM_DISABLE.
+    if os.environ.get("HWSN_BUILD") or os.environ.get("TQDM_DISABLE") or not watched:
         yield from blocks
         return
     from tqdm.auto import tqdm  # here, so that importing hwsn loads no widgets

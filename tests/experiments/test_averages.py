@@ -97,17 +97,24 @@ def test_unconverged_draws_are_reported():
 
 
 @pytest.mark.parametrize(
-    ("terminal", "building", "shown"), [(True, False, True), (True, True, False), (False,) * 3]
+    ("terminal", "setting", "shown"),
+    [
+        (True, "", True),
+        (True, "HWSN_BUILD", False),
+        (True, "TQDM_DISABLE", False),
+        (False, "", False),
+    ],
 )
-def test_progress_shows_only_where_somebody_watches(monkeypatch, terminal, building, shown):
+def test_progress_shows_only_where_somebody_watches(monkeypatch, terminal, setting, shown):
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
     monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
     monkeypatch.setattr(tqdm.auto, "tqdm", lambda **options: tqdm.tqdm(**options | {"delay": 0}))
-    monkeypatch.delenv("HWSN_BUILD", raising=False)
-    if building:
-        monkeypatch.setenv("HWSN_BUILD", "1")
+    for name in "HWSN_BUILD", "TQDM_DISABLE":
+        monkeypatch.delenv(name, raising=False)
+    if setting:
+        monkeypatch.setenv(setting, "1")
     run()
     assert ("draw" in stream.getvalue()) == shown
 
