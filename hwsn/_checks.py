@@ -131,6 +131,18 @@ def batch_shape(**arrays: NDArray[Any]) -> tuple[int, ...]:
         raise ValueError(f"the axes of draws must broadcast together, but {given}") from None
 
 
+def as_rows(array: NDArray[Any], draws: tuple[int, ...]) -> NDArray[Any]:
+    """Broadcast an array of shape (..., L) to these leading axes, and give each draw a row."""
+    return np.broadcast_to(array, (*draws, array.shape[-1])).reshape(-1, array.shape[-1])
+
+
+def power_list(name: str, array: Floats) -> Floats:
+    """Return the one or more powers of a sweep."""
+    if array.ndim != 1 or not array.size:
+        raise ValueError(f"{name} must be a list of powers, got shape {array.shape}")
+    return array
+
+
 def generator(rng: Seed) -> np.random.Generator:
     """Return the generator for a seed, or the generator that was given."""
     try:

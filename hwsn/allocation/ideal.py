@@ -11,7 +11,6 @@ from hwsn.allocation.result import Allocation
 from hwsn.allocation.schemes import allocate
 from hwsn.allocation.water_filling import fill_heads
 from hwsn.bounds import known_links, mse_clean_sensor_links, raw_information
-from hwsn.estimation.links import Links
 from hwsn.model.network import Network, cluster_count
 
 
@@ -57,8 +56,7 @@ def allocate_clean_sensor_links(
     links = known_links(network, channel, receiver)
     budget = _checks.nonnegative("total_power", total_power)
     draws = _checks.batch_shape(total_power=budget[..., None], channel=links.gain)
-    shape = (*draws, len(network))
-    links = Links(*(np.broadcast_to(array, shape).reshape(-1, len(network)) for array in links))
     budget = np.broadcast_to(budget, draws).ravel()
-    power = fill_heads(raw_information(network), links, network.source_var, budget).reshape(shape)
+    power = fill_heads(raw_information(network), links.as_rows(draws), network.source_var, budget)
+    power = power.reshape(*draws, len(network))
     return HeadAllocation(power, mse_clean_sensor_links(network, power, channel, receiver=receiver))

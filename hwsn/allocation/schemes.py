@@ -76,10 +76,8 @@ class Allocator:
         """Flatten the draws, solve them block by block, and restore their shape."""
         shape = _checks.batch_shape(data_power=budget[..., None], channel_estimate=links.gain)
         budget = np.broadcast_to(budget, shape).ravel()
-
-        def rows(array: Floats, block: slice) -> Floats:
-            flat = np.broadcast_to(array, (*shape, len(network))).reshape(-1, len(network))
-            return np.ascontiguousarray(flat[block])
+        links = links.as_rows(shape)
+        start = None if start is None else _checks.as_rows(start, shape)
 
         size = max(1, len(budget)) if history else _DRAWS_AT_ONCE
         solutions = []
@@ -87,11 +85,11 @@ class Allocator:
             block = slice(first, first + size)
             problem = Problem(
                 network,
-                Links(*(rows(array, block) for array in links)),
+                Links(*(np.ascontiguousarray(array[block]) for array in links)),
                 budget[block],
                 self.tol,
                 self.max_iterations,
-                None if start is None else rows(start, block),
+                None if start is None else start[block],
                 history,
             )
             solutions.append(_SOLVERS[self.scheme][self.method](problem))

@@ -147,9 +147,9 @@ def split_power(
     """
     total = _checks.powers("cluster_power", cluster_power, cluster_count(network))
     links = links_from_estimate(network, pilot_power, channel_estimate, receiver)
-    shape = (*_checks.batch_shape(cluster_power=total, channel_estimate=links.gain), len(network))
-    total, *parts = (np.broadcast_to(a, shape).reshape(-1, len(network)) for a in (total, *links))
-    links = Links(*parts)
+    draws = _checks.batch_shape(cluster_power=total, channel_estimate=links.gain)
+    total, links = _checks.as_rows(total, draws), links.as_rows(draws)
     sensor_power, head_power, held = split(network, links, total, tol=1e-6)
     delivered = links.delivered(held, head_power, network.source_var)
+    shape = (*draws, len(network))
     return Split(*(array.reshape(shape) for array in (sensor_power, head_power, delivered)))

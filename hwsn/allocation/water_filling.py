@@ -116,8 +116,6 @@ def water_fill(
     arrays = {name: _checks.powers(name, array, entries) for name, array in arrays.items()}
     total = _checks.nonnegative("budget", budget)
     shape = _checks.batch_shape(**arrays, budget=total[..., None])
-    slopes, scales, costs = (
-        np.broadcast_to(array, (*shape, entries)).reshape(-1, entries) for array in arrays.values()
-    )
+    slopes, scales, costs = (_checks.as_rows(array, shape) for array in arrays.values())
     power, level = fill(slopes, 1 / scales, np.broadcast_to(total, shape).ravel(), costs)
     return WaterFilling(power.reshape(*shape, entries), level.reshape(shape)[()])

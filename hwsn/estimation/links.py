@@ -25,6 +25,10 @@ class Links(NamedTuple):
         """Index all three arrays alike."""
         return Links(self.gain[index], self.error[index], self.noise[index])
 
+    def as_rows(self, draws: tuple[int, ...]) -> "Links":
+        """Broadcast all three arrays to these leading axes, and give each draw a row."""
+        return Links(*(_checks.as_rows(array, draws) for array in self))
+
     def disturbance(self, noise_var: Floats, head_power: Floats) -> Floats:
         """Return g σ̄² + e δ + N, the power of everything received that is not signal."""
         return self.gain * noise_var + self.error * head_power + self.noise

@@ -17,7 +17,8 @@ from hwsn.experiments.monte_carlo import Moments, monte_carlo
 from hwsn.model.channel import channel_estimate_var
 from hwsn.model.network import Network, cluster_count
 from hwsn.results import Average, warn_unconverged
-from hwsn.training.pilots import TrainingPlan
+from hwsn.training.pilots import TrainingPlan, plan_equal_pilots
+from hwsn.training.planning import plan_training
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,25 @@ class Protocol:
         pilots = _checks.nonnegative("pilot_power", pilot_power, infinite=True)
         pilots = _checks.one_each("pilot_power", pilots, clusters, "cluster")
         return cls(network, _checks.nonnegative_number("data_power", data_power), pilots, allocator)
+
+    @classmethod
+    def planned(
+        cls, network: Network, total: float, planning: str | float, allocator: Allocator, seed: int
+    ) -> "Protocol":
+        """Plan the pilots by a method of `plan_training`, or as equal parts of a fixed share."""
+        if isinstance(planning, str):
+            plan = plan_training(
+                network,
+                total,
+                scheme=allocator.scheme,
+                method=planning,
+                receiver=allocator.receiver,
+                rng=seed,
+                tol=allocator.tol,
+            )
+        else:
+            plan = plan_equal_pilots(network, total, planning)
+        return cls(network, plan.data_power, plan.pilot_power, allocator)
 
     def gain(self, fading: Floats) -> Floats:
         """Return |ĥ|² for draws of `monte_carlo`."""

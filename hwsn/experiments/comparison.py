@@ -16,8 +16,7 @@ from hwsn.experiments.averages import Protocol, mse_columns, warn_failures
 from hwsn.experiments.monte_carlo import Moments, fixed_seed, monte_carlo
 from hwsn.model.network import Network
 from hwsn.results import Average
-from hwsn.training.pilots import plan_equal_pilots
-from hwsn.training.planning import PLANNING_METHODS, plan_training
+from hwsn.training.planning import PLANNING_METHODS
 
 # The columns of `_outcomes`. The rivals' MSEs follow, and a flag for failure comes last.
 _INFORMATION, _JOINT, _FIRST_RIVAL = 0, 1, 2
@@ -139,9 +138,7 @@ def compare_schemes(
     >>> comparison.sensor_factor.mean > 0
     array([ True,  True])
     """
-    totals = _checks.positive("total_power", total_power)
-    if totals.ndim != 1 or not totals.size:
-        raise ValueError(f"total_power must be a list of powers, got shape {totals.shape}")
+    totals = _checks.power_list("total_power", _checks.positive("total_power", total_power))
     shares = _checks.nonnegative("pilot_shares", pilot_shares)
     if shares.ndim != 1:
         raise ValueError(f"pilot_shares must be a list of shares, got shape {shares.shape}")
@@ -149,15 +146,9 @@ def compare_schemes(
     _checks.option("planning", planning, PLANNING_METHODS)
     seed = fixed_seed(rng)
 
-    def protocol(total: float, scheme: str, share: float | None = None) -> Protocol:
-        if share is None:
-            plan = plan_training(
-                network, total, scheme=scheme, method=planning, receiver=receiver, rng=seed, tol=tol
-            )
-        else:
-            plan = plan_equal_pilots(network, total, share)
+    def protocol(total: float, scheme: str, pilots: str | float = planning) -> Protocol:
         allocator = Allocator(scheme, "paper", receiver, tol)
-        return Protocol(network, plan.data_power, plan.pilot_power, allocator)
+        return Protocol.planned(network, total, pilots, allocator, seed)
 
     rows, training_share = [], []
     for total in totals:

@@ -13,8 +13,7 @@ from hwsn.allocation.schemes import Allocator
 from hwsn.experiments.averages import Protocol, warn_failures
 from hwsn.experiments.monte_carlo import fixed_seed, monte_carlo
 from hwsn.model.network import Network
-from hwsn.training.pilots import plan_equal_pilots
-from hwsn.training.planning import PLANNING_METHODS, plan_training
+from hwsn.training.planning import PLANNING_METHODS
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,37 +79,27 @@ def sweep_power(
     trials, rng, executor, scheme, method, receiver, tol
         See `average_mse`.
     """
-    totals = _checks.nonnegative("total_power", total_power)
-    if totals.ndim != 1 or not totals.size:
-        raise ValueError(f"total_power must be a list of powers, got shape {totals.shape}")
+    totals = _checks.power_list("total_power", _checks.nonnegative("total_power", total_power))
     if isinstance(planning, str):
         _checks.option("planning", planning, PLANNING_METHODS)
     elif _checks.nonnegative_number("planning", planning) > 1:
         raise ValueError(f"planning must be a method or a share up to 1, got {planning}")
     allocator, seed = Allocator(scheme, method, receiver, tol), fixed_seed(rng)
 
-    plans, means, variances = [], [], []
-    for total in totals:
-        if isinstance(planning, str):
-            plan = plan_training(
-                network, total, scheme=scheme, method=planning, receiver=receiver, rng=seed, tol=tol
-            )
-        else:
-            plan = plan_equal_pilots(network, total, planning)
-        statistic = partial(
-            _spending, Protocol(network, plan.data_power, plan.pilot_power, allocator)
-        )
+    protocols = [Protocol.planned(network, total, planning, allocator, seed) for total in totals]
+    means, variances = [], []
+    for protocol in protocols:
+        statistic = partial(_spending, protocol)
         moments = monte_carlo(statistic, len(network), trials=trials, rng=seed, executor=executor)
         warn_failures("sweep_power", moments)
-        plans.append(plan)
         means.append(moments.mean)
         variances.append(np.diag(moments.covariance))
 
     mean, stderr = np.array(means), np.sqrt(variances)
     return Sweep(
         totals.copy(),
-        np.array([plan.data_power for plan in plans]),
-        np.array([plan.pilot_power for plan in plans]),
+        np.array([protocol.data_power for protocol in protocols]),
+        np.array([protocol.pilot_power for protocol in protocols]),
         mean[:, 0],
         stderr[:, 0],
         *np.hsplit(mean[:, 1:-1], 4),

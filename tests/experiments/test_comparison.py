@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import hwsn
-from hwsn.experiments import comparison, monte_carlo
+from hwsn.experiments import averages, monte_carlo
 from tests.cases import load
 
 NETWORK = hwsn.Network.from_snr_db([8, 2], [3, 9], [9, 1], sensors=[2, 3], source_var=1.7)
@@ -53,7 +53,7 @@ def test_standard_errors_match_the_spread_over_seeds(monkeypatch):
     # The paper's plans use no random numbers, so one of each serves all seeds.
     plan = cache(lambda total, scheme: hwsn.plan_training(NETWORK, total, scheme=scheme, tol=0.05))
     monkeypatch.setattr(
-        comparison, "plan_training", lambda _, total, scheme, **__: plan(total, scheme)
+        averages, "plan_training", lambda _, total, scheme, **__: plan(total, scheme)
     )
     options = {"trials": 150, "pilot_shares": [0.1], "tol": 0.05}
     runs = [hwsn.compare_schemes(NETWORK, [0.5], rng=seed, **options) for seed in range(45)]
