@@ -1,22 +1,24 @@
 """Algorithms 3-a and 4-a: one tier has equal powers, and a search finds that tier's share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from hwsn._checks import Booleans, Floats
+from hwsn._checks import Booleans, Floats, Integers
 from hwsn.allocation.problem import Problem, Solution
+from hwsn.allocation.refilling import refill
 from hwsn.allocation.search import shrink_interval
 from hwsn.allocation.split import marginal_values
-from hwsn.allocation.water_filling import fill, fill_heads, pour
+from hwsn.allocation.water_filling import fill_heads, pour
 from hwsn.estimation.fusion import all_mode_sums, held_information
 from hwsn.estimation.links import Links
 from hwsn.model.network import Network
 
 _MAX_INNER_STEPS = 20_000
 
-# Maps the network, links, P and δ to better P and a value of ΣF that they are sure to reach.
-_Step = Callable[[Network, Links, Floats, Floats], tuple[Floats, Floats]]
+# Maps the network, links, P and δ to better P, ΣF before, and a ΣF that they are sure to reach.
+_Step = Callable[[Network, Links, Floats, Floats], tuple[Floats, Floats, Floats]]
 
 
 def _search_share(
@@ -27,7 +29,8 @@ def _search_share(
     clusters = len(problem.network)
 
     def objective(share: Floats) -> Floats:
-        equal = np.repeat((share * problem.budget / clusters)[:, None], clusters, axis=1)
+        each = share * problem.budget / clusters
+        equal = np.full_like(problem.links.gain, each[:, None], dtype=float)
         sensor_power, head_power, information = spend(equal, (1 - share) * problem.budget)
         rows = np.flatnonzero(information > solution.information)
         solution.store(rows, sensor_power[rows], head_power[rows], information[rows])
@@ -61,7 +64,7 @@ def _delivered(network: Network, links: Links, sensor_power: Floats, head_power:
 
 def _water_filling_step(
     network: Network, links: Links, sensor_power: Floats, head_power: Floats
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, Floats]:
     """Water-fill the sensors with the direction of the fusion weights frozen.
 
     Frozen weights give S = cP / (1 + λP), which touches the true S from below. F is then of
@@ -69,21 +72,25 @@ def _water_filling_step(
     """
     first, second = all_mode_sums(network, sensor_power, 2)
     strength = first**2 / second
-    # λ is 0/0 at P = 0, where the largest eigenvalue keeps the curve below S.
+    # λ = (m₁ - m₂) / (m₂ P) is 0/0 at P = 0. The tiny term turns that into the largest eigenvalue,
+    # which keeps the curve below S.
     largest = np.array([spectrum.eigenvalues[0] for spectrum in network.spectra])
-    eigenvalue = np.broadcast_to(largest, first.shape).copy()
-    np.divide(first - second, second * sensor_power, out=eigenvalue, where=first > second)
-    unknown = links.error * head_power + links.noise
-    passed = strength / (links.gain * head_power + unknown)
-    slope = passed * links.gain * head_power
-    curvature = np.minimum(eigenvalue, largest) + passed * network.source_var * unknown
-    proposal = fill(slope, curvature, sensor_power.sum(axis=1))[0]
-    return proposal, (slope * proposal / (1 + curvature * proposal)).sum(axis=1)
+    tiny = 1e-14 * first
+    eigenvalue = largest * (first - second + tiny) / (largest * second * sensor_power + tiny)
+    known, unknown = links.gain * head_power, links.error * head_power + links.noise
+    passed = strength / (known + unknown)
+    slope, curvature = passed * known, eigenvalue + passed * network.source_var * unknown
+    proposal = refill(slope, curvature, sensor_power)
+
+    def promised(power: Floats) -> Floats:
+        return (slope * power / (1 + curvature * power)).sum(axis=1)
+
+    return proposal, promised(sensor_power), promised(proposal)
 
 
 def _gradient_step(
     network: Network, links: Links, sensor_power: Floats, head_power: Floats
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, Floats]:
     """Take a projected gradient step, halving its length until it gains enough (Armijo)."""
     first, second = all_mode_sums(network, sensor_power, 2)
     held, budget = sensor_power * first, sensor_power.sum(axis=1)
@@ -91,7 +98,7 @@ def _gradient_step(
     information = links.delivered(held, head_power, network.source_var).sum(axis=1)
     steepest = gradient.max(axis=1)
     length = budget / np.where(steepest > 0, steepest, np.inf)
-    result, rows = sensor_power.copy(), np.arange(len(budget))
+    result, reached, rows = sensor_power.copy(), information.copy(), np.arange(len(budget))
     for _ in range(np.finfo(float).nmant):
         # The nearest point that spends the budget is itself a water-filling.
         target = sensor_power[rows] + length[rows, None] * gradient[rows]
@@ -99,12 +106,17 @@ def _gradient_step(
         promised = (gradient[rows] * (trial - sensor_power[rows])).sum(axis=1)
         value = _delivered(network, links.take(rows), trial, head_power[rows])
         enough = value - information[rows] >= np.maximum(promised, 0) / 2
-        result[rows[enough]], information[rows[enough]] = trial[enough], value[enough]
+        result[rows[enough]], reached[rows[enough]] = trial[enough], value[enough]
         rows = rows[~enough]
         if not rows.size:
             break
         length[rows] /= 2
-    return result, information
+    return result, information, reached
+
+
+def _take_rows(array: Floats, rows: Integers) -> Floats:
+    """Return `array[rows]` in column order."""
+    return array.T.take(rows, axis=1).T
 
 
 def _climb(
@@ -112,20 +124,24 @@ def _climb(
 ) -> Booleans:
     """Improve `sensor_power` in place until a step gains less than the fraction `tol`."""
     network, links = problem.network, problem.links
-    rows = np.arange(len(sensor_power))
-    information = _delivered(network, links, sensor_power, head_power)
+    rows, current, reached = np.arange(len(sensor_power)), sensor_power, None
     for _ in range(_MAX_INNER_STEPS):
-        sensor_power[rows], better = step(network, links, sensor_power[rows], head_power)
-        moving = np.flatnonzero(better > information * (1 + tol))
-        rows, information = rows[moving], better[moving]
-        links, head_power = links.take(moving), head_power[moving]
+        current, before, after = step(network, links, current, head_power)
+        sensor_power[rows] = current
+        moving = np.flatnonzero(after > (before if reached is None else reached) * (1 + tol))
+        if len(moving) < len(rows):
+            current, head_power = _take_rows(current, moving), _take_rows(head_power, moving)
+            links = Links(*(_take_rows(array, moving) for array in links))
+        rows, reached = rows[moving], after[moving]
         if not rows.size:
             break
     return ~np.isin(np.arange(len(sensor_power)), rows)
 
 
 def _solve_equal_heads(problem: Problem, step: _Step, inner_tol: float) -> Solution:
-    proportions = np.full(problem.links.gain.shape, 1 / len(problem.network))
+    # In column order, a sum over the clusters is a few long additions, not many short ones.
+    problem = replace(problem, links=Links(*map(np.asfortranarray, problem.links)))
+    proportions = np.full_like(problem.links.gain, 1 / len(problem.network), dtype=float)
     settled = np.ones(len(problem.budget), dtype=bool)
 
     def spend(head_power: Floats, rest: Floats) -> tuple[Floats, Floats, Floats]:

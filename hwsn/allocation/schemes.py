@@ -22,12 +22,14 @@ from hwsn.estimation.links import (
 from hwsn.model.network import Network
 from hwsn.results import warn_unconverged
 
-_DRAWS_AT_ONCE = 2048  # enough to hide Python's overhead, few enough to stay in cache
+# A block's arrays: long enough to hide Python's overhead, short enough to stay in cache.
+_ENTRIES_AT_ONCE = 200_000
+_FEWEST_DRAWS = 2048  # since each cluster's modes take their own pass through a Python loop
 REMEDY = "Raise max_iterations or tol."
 
 # Once it has freed a block this large, glibc keeps the solvers' temporary arrays for reuse.
 # Otherwise a long run spends a third of its time on page faults. The block is never touched.
-np.empty(2_000_000)
+np.empty(4_000_000)
 
 _SOLVERS: dict[str, dict[str, Callable[[Problem], Solution]]] = {
     "joint": {"paper": joint.solve_joint, "global": certified.solve_certified},
@@ -79,7 +81,9 @@ class Allocator:
         links = links.as_rows(shape)
         start = None if start is None else _checks.as_rows(start, shape)
 
-        size = max(1, len(budget)) if history else _DRAWS_AT_ONCE
+        size = max(_FEWEST_DRAWS, _ENTRIES_AT_ONCE // max(len(network), *network.sizes))
+        if history:
+            size = max(1, len(budget))
         solutions = []
         for first in range(0, max(1, len(budget)), size):
             block = slice(first, first + size)

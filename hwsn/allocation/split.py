@@ -1,4 +1,12 @@
-"""The best split of a cluster's power V between its sensors (P) and its head (δ)."""
+"""The best split of a cluster's power V between its sensors (P) and its head (δ).
+
+With P + δ = V, the condition ∂F/∂P = ∂F/∂δ reads
+
+    δ / P = √(load / reach),    reach = 1 + (g + e) V / N,    load = 1 + q(P) V,
+
+where the bend q(P) = (S (1 + σ_θ² S) / (P S′) - 1) / P is a property of the sensors alone. It is
+constant for one sensor and usually falls slowly for more, so a nearby q gives nearly the answer.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,14 +15,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hwsn import _checks
-from hwsn._checks import Floats, Integers
+from hwsn._checks import Booleans, Floats, Integers
 from hwsn.estimation.fusion import mode_sums
 from hwsn.estimation.links import Links, links_from_estimate
 from hwsn.model.network import Network, cluster_count
 from hwsn.results import warn_unconverged
 
 _MAX_STEPS = 100
-_LONGEST_STEP = 4.0
+_LONGEST_STEP = 8.0
 
 
 class Shares(NamedTuple):
@@ -25,47 +33,88 @@ class Shares(NamedTuple):
     information: Floats
 
 
-def _newton_step(
-    network: Network, cluster: Integers, total: Floats, snr: Floats, odds: Floats
-) -> Floats:
-    """Return Newton's change to log(P/δ), where `odds` is P/δ and `snr` is (g + e) V / N.
+def first_bend(network: Network) -> Floats:
+    """Return q(0) for each cluster."""
+    return np.array(
+        [
+            modes.strengths @ modes.eigenvalues / modes.strengths.sum()
+            + network.source_var * modes.strengths.sum()
+            for modes in network.spectra
+        ]
+    )
 
-    With the direction of the fusion weights frozen, 1/F is a constant plus one multiple of 1/P
-    and one of 1/δ, so the best P/δ is the square root of their ratio. The true optimum is the
-    fixed point of that map, whose slope in log(P/δ) lies in [0, 1).
+
+def _next_load(
+    network: Network, cluster: Integers, total: Floats, reach: Floats, load: Floats
+) -> tuple[Floats, Floats]:
+    """Split by a guess of the load; return the load at that P, and the slope of this map.
+
+    The best split is the map's fixed point. The slope is that of the logarithms, and is in [0, 1).
     """
-    head_share = 1 / (1 + odds)
-    sensor_share = odds * head_share
-    sensor_power = total * sensor_share
+    odds = np.sqrt(load / reach)  # δ / P
+    parts = 1 + odds  # V / P
+    sensor_power = total / parts
     first, second, third = mode_sums(network, cluster, sensor_power, 3)
-    elasticity = second / first
-    head_weight = 1 - elasticity * head_share + network.source_var * sensor_power * first
-    sensor_weight = elasticity * sensor_share * (1 + snr)
-    residual = 0.5 * np.log(sensor_weight / (head_weight * odds**2))
-    slope = (third / second - elasticity) * head_share * (1 + elasticity * head_share / head_weight)
-    return np.clip(residual / np.maximum(1 - slope, 1e-12), -_LONGEST_STEP, _LONGEST_STEP)
+    elasticity = second / first  # P S′ / S
+    found = 1 + parts * ((1 + network.source_var * sensor_power * first) / elasticity - 1)
+    return found, (third / second - elasticity) * (1 + odds / found) * odds / parts
 
 
-def _best_odds(
-    network: Network, cluster: Integers, total: Floats, snr: Floats, odds: Floats, tol: float
+def _too_long(step: Floats, slope: Floats, tol: float) -> Booleans:
+    """Tell whether a Newton step in log(load) may leave an error of tol² in P.
+
+    The map curves about as much as it slopes, so the error is of the order of slope · step².
+    """
+    return (slope + tol) * step**2 > 4 * tol**2
+
+
+def _search_load(
+    network: Network, cluster: Integers, total: Floats, reach: Floats, load: Floats, tol: float
 ) -> Floats:
-    """Run Newton's method inside a bracket, dropping each entry as it converges."""
-    result = np.log(odds)
-    todo, guess = np.arange(len(odds)), result.copy()
-    below, above = np.full(len(odds), -np.inf), np.full(len(odds), np.inf)
+    """Run Newton's method on log(load) inside a bracket, dropping each entry as it converges."""
+    result = np.log(load)
+    todo, guess = np.arange(len(load)), result.copy()
+    below, above = np.full(len(load), -np.inf), np.full(len(load), np.inf)
     for _ in range(_MAX_STEPS):
-        step = _newton_step(network, cluster, total, snr, np.exp(guess))
-        result[todo] = proposal = guess + step
-        left = np.flatnonzero((np.abs(step) > tol) & (above - below > tol**2))
-        todo, cluster, total, snr = todo[left], cluster[left], total[left], snr[left]
+        found, slope = _next_load(network, cluster, total, reach, np.exp(guess))
+        step = (np.log(found) - guess) / np.maximum(1 - slope, 1e-12)
+        result[todo] = proposal = guess + step.clip(-_LONGEST_STEP, _LONGEST_STEP)
+        left = np.flatnonzero(_too_long(step, slope, tol) & (above - below > tol**2))
+        todo, cluster, total, reach = todo[left], cluster[left], total[left], reach[left]
         if not left.size:
             break
         guess, proposal = guess[left], proposal[left]
         rising = proposal > guess
         below, above = np.where(rising, guess, below[left]), np.where(rising, above[left], guess)
         guess = np.where((below < proposal) & (proposal < above), proposal, (below + above) / 2)
-    warn_unconverged("The split inside a cluster", len(todo), len(odds))
+    warn_unconverged("The split inside a cluster", len(todo), len(load))
     return np.exp(result)
+
+
+def split_listed(
+    network: Network,
+    cluster: Integers,
+    total: Floats,
+    reach: Floats,
+    load: Floats,
+    tol: float = 1e-3,
+) -> tuple[Shares, Floats]:
+    """Split a list of totals, in order of `cluster`, given a guess of each load.
+
+    Returns the shares and the true loads. The error is about tol² in P and tol⁴ in F.
+    """
+    # One plain Newton step is enough for most entries. The others get the guarded search.
+    found, slope = _next_load(network, cluster, total, reach, load)
+    change = (found - load) / (1 + 1e-12 - slope)
+    far = np.flatnonzero(_too_long(change / load, slope, tol))
+    load = load + change
+    if far.size:
+        load[far] = _search_load(network, cluster[far], total[far], reach[far], found[far], tol)
+
+    odds = np.sqrt(load / reach)
+    sensor_power = total / (1 + odds)
+    information = sensor_power * mode_sums(network, cluster, sensor_power, 1)[0]
+    return Shares(sensor_power, odds * sensor_power, information), load
 
 
 def split(
@@ -73,24 +122,20 @@ def split(
 ) -> Shares:
     """Split totals of shape (draws, L), starting from the proportions of `near`.
 
-    Newton's method stops after a step below `tol`, which leaves an error of about tol² in P
-    and tol⁴ in F. Clusters with no power cost no work.
+    `tol` is that of `split_listed`. Clusters with no power cost no work.
     """
     cluster, draw = np.nonzero(total.T > 0)
     index = draw * len(network) + cluster
     power = total.take(index)
-    snr = (links.gain.take(index) + links.error.take(index)) * power / links.noise.take(index)
+    reach = 1 + (links.gain.take(index) + links.error.take(index)) * power / links.noise.take(index)
     if near is None:
-        odds = np.ones(len(index))
+        load = 1 + first_bend(network)[cluster] * power
     else:
-        odds = near.sensor_power.take(index) / near.head_power.take(index)
-    odds = _best_odds(network, cluster, power, snr, odds, tol)
+        load = reach * (near.head_power.take(index) / near.sensor_power.take(index)) ** 2
+    listed = split_listed(network, cluster, power, reach, load, tol)[0]
 
-    head_power = power / (1 + odds)
-    sensor_power = odds * head_power
-    information = sensor_power * mode_sums(network, cluster, sensor_power, 1)[0]
     shares = np.zeros((3, total.size))
-    for row, values in zip(shares, (sensor_power, head_power, information), strict=True):
+    for row, values in zip(shares, listed, strict=True):
         row[index] = values
     return Shares(*shares.reshape(3, *total.shape))
 

@@ -59,15 +59,22 @@ def pour(
     return np.abs(contents).reshape(floor.shape), floors[last] + rise
 
 
+def vessels_for(slope: Floats, curvature: Floats) -> tuple[Floats, Floats]:
+    """Return the floor and width of the vessel for each return slope · x / (1 + curvature · x)."""
+    useful = slope > 0
+    if useful.all():
+        root = np.sqrt(slope)
+        return 1 / root, root / curvature
+    # Worthless entries get a level floor out of reach, and are used only if all are worthless.
+    root = np.sqrt(np.where(useful, slope, 1e-300))
+    return 1 / root, np.where(useful, root, 1) / np.where(useful, curvature, 1)
+
+
 def fill(
     slope: Floats, curvature: Floats, budget: Floats, entry_cost: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """Maximise Σ slope · x / (1 + curvature · x) in each row; return x and the level."""
-    useful = slope > 0
-    # Worthless entries get a level floor out of reach, and are used only if all are worthless.
-    root = np.sqrt(np.where(useful, slope, 1e-300))
-    width = np.where(useful, root, 1) / np.where(useful, curvature, 1)
-    return pour(1 / root, width, budget, entry_cost)
+    return pour(*vessels_for(slope, curvature), budget, entry_cost)
 
 
 def fill_heads(

@@ -20,8 +20,8 @@ def mode_sums(network: Network, cluster: Integers, power: Floats, orders: int) -
         if first == last:
             continue
         damping = spectrum.eigenvalues[:, None] * power[first:last]
-        damping += 1
-        term = np.reciprocal(damping, out=damping)
+        damping += 1.0
+        term = np.divide(1.0, damping, out=damping)  # faster than np.reciprocal
         for order in range(orders):
             if order:
                 term = term * damping
@@ -34,7 +34,9 @@ def all_mode_sums(network: Network, power: Floats, orders: int) -> Floats:
     by_cluster = np.moveaxis(power, -1, 0)
     cluster = np.repeat(np.arange(len(network)), power.size // len(network))
     sums = mode_sums(network, cluster, by_cluster.ravel(), orders)
-    return np.ascontiguousarray(np.moveaxis(sums.reshape(orders, *by_cluster.shape), 1, -1))
+    result = np.moveaxis(sums.reshape(orders, *by_cluster.shape), 1, -1)
+    # Arithmetic is slow between arrays whose orders in memory differ, so keep that of `power`.
+    return np.ascontiguousarray(result) if power.flags.c_contiguous else result
 
 
 def held_information(network: Network, power: Floats) -> Floats:

@@ -19,6 +19,22 @@ def test_every_iteration_matches_the_literal_algorithm(seed):
     assert_allclose(result.head_power, heads, rtol=1e-4)
 
 
+@pytest.mark.parametrize("level_db", [0, 10, 25])
+def test_draws_that_settle_at_different_times_match_the_literal_algorithm(level_db):
+    *fixed, estimates = cases.random_problem(1, clusters=10, draws=8, level_db=level_db)
+    result, logged = (hwsn.allocate(*fixed, estimates, history=keep) for keep in (False, True))
+    assert len(set(result.iterations)) > 1
+    assert (logged.sensor_power == result.sensor_power).all()
+    history = logged.history
+    assert_allclose((history.sensor_power + history.head_power).sum(axis=-1), fixed[1], rtol=1e-12)
+    for draw, estimate in enumerate(estimates):
+        sensors, heads, errors = literal.algorithm_1(*fixed, estimate, split_tol=1e-9)
+        assert result.iterations[draw] == len(errors)
+        assert_allclose(history.mse[: len(errors), draw], errors, rtol=1e-6)
+        assert_allclose(result.sensor_power[draw], sensors, rtol=1e-4)
+        assert_allclose(result.head_power[draw], heads, rtol=1e-4)
+
+
 def test_the_known_stall_is_a_plateau():
     case = cases.load("algorithm_1_stalls")
     problem = case.network, case.data_power, case.pilot_power, case.channel_estimate

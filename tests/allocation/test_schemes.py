@@ -62,7 +62,8 @@ def test_a_batch_equals_its_draws(options):
         assert single.iterations == batch.iterations[index]
 
 
-def test_blocks_keep_the_order_of_the_draws():
+def test_blocks_keep_the_order_of_the_draws(monkeypatch):
+    monkeypatch.setattr("hwsn.allocation.schemes._ENTRIES_AT_ONCE", 1)
     network, budget, pilots, estimate = cases.random_problem(0, clusters=2, draws=5000)
     batch = hwsn.allocate(network, budget, pilots, estimate)
     assert_allclose(batch.mse[::499], hwsn.allocate(network, budget, pilots, estimate[::499]).mse)

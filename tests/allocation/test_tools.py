@@ -4,6 +4,8 @@ from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
 import hwsn
+from hwsn.allocation.split import Shares, split
+from hwsn.estimation.links import links_from_estimate
 from tests import cases, literal
 
 
@@ -54,11 +56,11 @@ def test_worthless_entries_share_equally():
 @pytest.mark.parametrize("receiver", literal.RECEIVERS)
 def test_the_split_is_the_root_of_the_papers_equation(seed, receiver):
     network, total, pilots, estimate = cases.random_problem(seed)
-    split = hwsn.split_power(network, total, pilots, estimate, receiver=receiver)
+    best = hwsn.split_power(network, total, pilots, estimate, receiver=receiver)
     for index, part in enumerate(literal.dense_clusters(network, pilots, estimate, receiver)):
         root = brentq(part.split_equation, 0, total, args=(total,), xtol=1e-15)
-        assert_allclose(split.sensor_power[index], root, rtol=1e-10)
-        assert_allclose(split.information[index], part.best_value(root, total - root))
+        assert_allclose(best.sensor_power[index], root, rtol=1e-10)
+        assert_allclose(best.information[index], part.best_value(root, total - root))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -78,3 +80,26 @@ def test_the_root_of_phi_is_concave(seed):
     power = np.linspace(0, total, 200)[:, None] * np.ones(len(network))
     root = np.sqrt(hwsn.split_power(network, power, pilots, estimate).information)
     assert (np.diff(root, 2, axis=0) < 0).all()
+
+
+@pytest.mark.parametrize("make", [cases.random_problem, cases.wild_problem])
+@pytest.mark.parametrize("seed", range(20))
+def test_the_quick_split_of_algorithm_1_has_six_digits(make, seed):
+    network, total, pilots, estimate = make(seed, draws=20)
+    budgets = total * np.geomspace(1e-3, 1e3, 20)
+    history = hwsn.allocate(network, budgets, pilots, estimate, tol=0.1, history=True).history
+    for sensors, heads in zip(history.sensor_power, history.head_power, strict=True):
+        exact = hwsn.split_power(network, sensors + heads, pilots, estimate)
+        assert_allclose(sensors, exact.sensor_power, rtol=2e-6)
+        assert_allclose(heads, exact.head_power, rtol=2e-6)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_split_recovers_from_a_far_start(seed):
+    network, budget, pilots, estimate = cases.wild_problem(seed, draws=9)
+    links = links_from_estimate(network, pilots, estimate, "linear")
+    total = np.full(estimate.shape, budget)
+    near = Shares(np.geomspace(1e-8, 1e8, 9)[:, None] * total, total, total)
+    found = split(network, links, total, near, tol=1e-6)
+    expected = hwsn.split_power(network, total, pilots, estimate)
+    assert_allclose(found.sensor_power, expected.sensor_power, rtol=1e-8)
