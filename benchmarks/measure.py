@@ -14,10 +14,13 @@ import numpy as np
 import scipy
 
 import hwsn
+from hwsn._checks import Floats
 from tests import literal
 
 NETWORK = hwsn.Network.random(rng=0)
 TOTAL_POWER, PILOT_SHARE = 10.0, 0.25
+
+Solver = Callable[[], Floats]  # returns each draw's MSE
 
 
 class Row(NamedTuple):
@@ -27,6 +30,13 @@ class Row(NamedTuple):
     measured: str
     target: str = ""
     met: bool | None = None
+
+
+class Timing(NamedTuple):
+    """A solver's seconds per draw in each round, and its MSE for each draw."""
+
+    seconds: Floats
+    mse: Floats
 
 
 def fastest(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
@@ -46,17 +56,36 @@ def problem(network: hwsn.Network, draws: int, total: float = TOTAL_POWER) -> tu
     return network, plan.data_power, plan.pilot_power, estimate
 
 
-def batched(arguments: tuple[Any, ...], **options: Any) -> tuple[float, Any]:
-    """Return the seconds per draw of `allocate`, and each draw's MSE."""
-    seconds, result = fastest(partial(hwsn.allocate, *arguments, **options))
-    return seconds / len(result.mse), result.mse
+def batched(
+    draws: int, network: hwsn.Network = NETWORK, total: float = TOTAL_POWER, **options: Any
+) -> Solver:
+    """Return a call of `allocate` on all the draws at once."""
+    arguments = problem(network, draws, total)
+    return lambda: hwsn.allocate(*arguments, **options).mse
 
 
-def one_by_one(solver: Callable[..., float], draws: int, repeats: int) -> tuple[float, Any]:
-    """Return the seconds per draw of a solver that takes one draw, and each draw's MSE."""
+def one_by_one(solve: Callable[..., float], draws: int) -> Solver:
+    """Return a loop over the draws, for a solver that takes one at a time."""
     *fixed, estimates = problem(NETWORK, draws)
-    seconds, errors = fastest(lambda: [solver(*fixed, row) for row in estimates], repeats)
-    return seconds / draws, np.array(errors)
+    return lambda: np.array([solve(*fixed, row) for row in estimates])
+
+
+def in_turn(rounds: int, *contestants: Solver) -> list[Timing]:
+    """Time the solvers one after another, `rounds` times over.
+
+    A machine's speed drifts, so times are compared only within a round.
+    """
+    runs = [[fastest(solver, repeats=1) for solver in contestants] for _ in range(rounds)]
+    return [
+        Timing(np.array([seconds / len(mse) for seconds, mse in column]), column[0][1])
+        for column in zip(*runs, strict=True)
+    ]
+
+
+def ratio(slower: Timing, faster: Timing, digits: int = 1) -> tuple[float, str]:
+    """Return the median ratio of the times, and the same as text with its quartiles."""
+    low, median, high = np.percentile(slower.seconds / faster.seconds, [25, 50, 75])
+    return median, f"{median:,.{digits}f}x ({low:,.{digits}f}-{high:,.{digits}f})"
 
 
 def literal_mse(*arguments: Any, **options: Any) -> float:
@@ -66,45 +95,55 @@ def literal_mse(*arguments: Any, **options: Any) -> float:
 
 def solvers() -> Iterator[Row]:
     """Time every solver, and give its mean MSE above the global optimum on the same draws."""
-    optimum = hwsn.allocate(*problem(NETWORK, 20_480), method="global", tol=1e-6).mse
+    optimum = batched(20_000, method="global", tol=1e-6)()
 
-    def row(work: str, timing: tuple[float, Any], note: str = "") -> Row:
-        seconds, errors = timing
-        excess = errors.mean() / optimum[: len(errors)].mean() - 1
-        return Row(work, f"{seconds * 1e6:,.1f} us/draw, MSE {excess:+.2%}{note}")
+    def row(work: str, timing: Timing, note: str = "") -> Row:
+        excess = timing.mse.mean() / optimum[: len(timing.mse)].mean() - 1
+        return Row(work, f"{np.median(timing.seconds) * 1e6:,.1f} us/draw, MSE {excess:+.2%}{note}")
 
-    baseline = one_by_one(literal_mse, 100, 5)
+    exact, certified, baseline, joint, small, sensors, heads = in_turn(
+        11,
+        one_by_one(partial(literal_mse, split_tol=1e-6), 100),
+        batched(4000, method="global"),
+        one_by_one(literal_mse, 100),
+        batched(20_000),
+        batched(2000),
+        batched(20_000, scheme="equal_sensors"),
+        batched(20_000, scheme="equal_heads"),
+    )
+    slsqp, gradient = in_turn(
+        1, one_by_one(literal.slsqp, 10), batched(512, scheme="equal_heads", method="gradient")
+    )
     yield row("literal Algorithm 1 (baseline)", baseline)
-    exact = one_by_one(partial(literal_mse, split_tol=1e-6), 100, 3)
     yield row("literal, split to 1e-6", exact)
-    yield row("SLSQP on the raw problem", one_by_one(literal.slsqp, 10, 1))
-
-    joint = batched(problem(NETWORK, 20_480))
-    certified = batched(problem(NETWORK, 4096), method="global")
+    yield row("SLSQP on the raw problem", slsqp)
     for work, timing, target in ("Algorithm 1", joint, 1500), ("global", certified, 50):
-        ratio = baseline[0] / timing[0]
-        line = row(f"batched {work}", timing, f", {ratio:,.0f}x faster")
-        yield line._replace(target=f"{target:,}x faster", met=ratio >= target)
-    for scheme in "equal_sensors", "equal_heads":
-        timing = batched(problem(NETWORK, 20_480), scheme=scheme)
-        ratio = timing[0] / joint[0]
-        line = row(scheme, timing, f", {ratio:.1f}x Alg. 1")
-        yield line._replace(target="5x Algorithm 1", met=ratio <= 5)
-    gradient = batched(problem(NETWORK, 512), scheme="equal_heads", method="gradient")
+        times, text = ratio(baseline, timing, digits=0)
+        line = row(f"batched {work}", timing, f", {text}")
+        yield line._replace(target=f"{target:,}x faster", met=times >= target)
+    yield row("Algorithm 1, only 2,000 draws", small, f", {ratio(baseline, small, digits=0)[1]}")
+    for work, timing in ("equal_sensors", sensors), ("equal_heads", heads):
+        times, text = ratio(timing, joint)
+        yield row(work, timing, f", {text}")._replace(target="5x Algorithm 1", met=times <= 5)
     yield row("equal_heads by gradient ascent", gradient)
 
 
 def scaling() -> Iterator[Row]:
     """Time Algorithm 1 on networks ten times the size."""
-    small = batched(problem(NETWORK, 8192))[0]
-    wide = hwsn.Network.random(100, rng=0)
-    deep = hwsn.Network.random(rng=0, sensors=10 * np.array(NETWORK.sizes))
-    for work, network in ("10x the clusters", wide), ("10x the sensors", deep):
-        ratio = batched(problem(network, 8192))[0] / small
-        yield Row(work, f"{ratio:.1f}x the time per draw", "about 15x", ratio <= 15)
-    # More power keeps more clusters active for more iterations: a harder problem per cluster.
-    ratio = batched(problem(wide, 8192, 10 * TOTAL_POWER))[0] / small
-    yield Row("10x the clusters, at 20 dB", f"{ratio:.1f}x the time per draw")
+    many = hwsn.Network.random(100, rng=0)
+    large = hwsn.Network.random(rng=0, sensors=10 * np.array(NETWORK.sizes))
+    small, wide, deep, rich = in_turn(
+        7,
+        batched(20_000),
+        batched(8000, many),
+        batched(20_000, large),
+        # More power keeps more clusters active for more iterations: a harder problem per cluster.
+        batched(8000, many, 10 * TOTAL_POWER),
+    )
+    for work, timing in ("10x the clusters", wide), ("10x the sensors", deep):
+        times, text = ratio(timing, small)
+        yield Row(work, f"{text} the time per draw", "about 15x", times <= 15)
+    yield Row("10x the clusters, at 20 dB", f"{ratio(rich, small)[1]} the time per draw")
 
 
 def long_run(trials: int) -> tuple[float, float]:
@@ -159,9 +198,10 @@ def report() -> None:
     print(
         f"{platform.system()} {platform.machine()}, Python {platform.python_version()}, "
         f"NumPy {np.__version__}, SciPy {scipy.__version__}, one core\n{NETWORK}\n"
+        "Ratios are medians over rounds, with their quartiles.\n"
     )
-    print(f"{'work':32}{'measured':44}target")
+    print(f"{'work':32}{'measured':56}target")
     for section in solvers, scaling, memory, bounds_and_plans:
         for work, measured, target, met in section():
             verdict = {True: "met", False: "MISSED", None: ""}[met]
-            print(f"{work:32}{measured:44}{target:17}{verdict}".rstrip(), flush=True)
+            print(f"{work:32}{measured:56}{target:17}{verdict}".rstrip(), flush=True)
