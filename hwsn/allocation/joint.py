@@ -10,7 +10,7 @@ from hwsn._checks import Floats
 from hwsn.allocation.problem import Problem, Solution
 from hwsn.allocation.refilling import refill_listed, renumber
 from hwsn.allocation.split import first_bend, split_listed
-from hwsn.allocation.water_filling import fill
+from hwsn.allocation.water_filling import fill, head_curve
 
 
 def _first_fill(slope: Floats, curvature: Floats, budget: Floats, sensor_power: Floats) -> Floats:
@@ -33,11 +33,10 @@ def solve_joint(problem: Problem) -> Solution:
     bend = first_bend(network)[cluster]
 
     for iteration in range(1, problem.max_iterations + 1):
-        # Split, guessing that each bend is what it was. Then F = slope · δ / (1 + curvature · δ).
+        # Split, guessing that each bend is what it was.
         reach, load = 1 + (gain + error) * total, 1 + bend * total
         (sensor_power, head_power, held), load = split_listed(network, cluster, total, reach, load)
-        passed = gain / (1 + network.source_var * held)
-        slope, curvature = passed * held, passed + error
+        slope, curvature = head_curve(held, gain, error, network.source_var)
         information = np.bincount(draw, slope * head_power / (1 + curvature * head_power))
 
         # Powers are written out only when they are final, unless a history is wanted.
@@ -50,9 +49,7 @@ def solve_joint(problem: Problem) -> Solution:
         out = np.arange(len(draw)) if last or problem.keep_history else np.flatnonzero(finished)
         if problem.keep_history:
             solution.sensor_power[rows] = solution.head_power[rows] = 0
-        place = rows[draw[out]] * len(network) + cluster[out]
-        solution.sensor_power.ravel()[place] = sensor_power[out]
-        solution.head_power.ravel()[place] = head_power[out]
+        solution.store_listed(rows[draw[out]], cluster[out], sensor_power[out], head_power[out])
         solution.record(problem)
         if last:
             break

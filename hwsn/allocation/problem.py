@@ -53,6 +53,13 @@ class Solution:
         self.sensor_power[rows], self.head_power[rows] = sensor_power, head_power
         self.information[rows] = information
 
+    def store_listed(
+        self, row: Integers, cluster: Integers, sensor_power: Floats, head_power: Floats
+    ) -> None:
+        """Set the powers of the listed clusters, each in its own draw."""
+        place = row * self.sensor_power.shape[1] + cluster  # faster than a pair of indices
+        self.sensor_power.ravel()[place], self.head_power.ravel()[place] = sensor_power, head_power
+
     def record(self, problem: Problem) -> None:
         """Add the present state to the history, if the problem asks for one."""
         if problem.keep_history:

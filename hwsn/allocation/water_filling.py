@@ -77,6 +77,17 @@ def fill(
     return pour(*vessels_for(slope, curvature), budget, entry_cost)
 
 
+def head_curve(
+    information: Floats, gain: Floats, error: Floats, source_var: float
+) -> tuple[Floats, Floats]:
+    """Return the slope and curvature in F = slope · δ / (1 + curvature · δ).
+
+    `information` is S, `gain` is g / N and `error` is e / N. The paper's β is 1 / curvature.
+    """
+    kept = gain / (1 + source_var * information)
+    return kept * information, kept + error
+
+
 def fill_heads(
     information: Floats,
     links: Links,
@@ -85,10 +96,8 @@ def fill_heads(
     entry_cost: Floats | None = None,
 ) -> Floats:
     """Return the best head powers δ for heads that hold the given information S."""
-    # F = slope · δ / (1 + curvature · δ), where 1 / curvature is the paper's β.
-    kept = links.gain / (1 + source_var * information)
-    slope, curvature = kept * information / links.noise, (kept + links.error) / links.noise
-    return fill(slope, curvature, budget, entry_cost)[0]
+    gain, error = links.gain / links.noise, links.error / links.noise
+    return fill(*head_curve(information, gain, error, source_var), budget, entry_cost)[0]
 
 
 def water_fill(
