@@ -107,11 +107,13 @@ def test_the_printed_form_has_no_estimator():
         hwsn.estimator_weights(NETWORK, 1, weights, 1, [1, 1, 1], receiver="printed")
 
 
-def test_importing_loads_no_display_library():
+def test_importing_loads_no_display_library_and_no_slow_part_of_scipy():
     script = "import hwsn, sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], encoding="utf-8").split()
     assert "numpy" in loaded
     assert not {"matplotlib", "ipywidgets", "IPython", "tqdm", "dask"} & set(loaded)
+    # After a bare `import scipy`, each part loads on first use. These would triple the wait.
+    assert not {"scipy.linalg", "scipy.optimize", "scipy.special", "scipy.stats"} & set(loaded)
 
 
 def test_imports_run_one_way():

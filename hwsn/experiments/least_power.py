@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import get_args
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from hwsn import _checks
 from hwsn._checks import Seed
@@ -87,7 +87,7 @@ def _lowest_level(
     while abs(near) < _RANGE_DB:
         far = float(np.clip(near + step, -_RANGE_DB, _RANGE_DB))
         if (tracked(far) > 0) != short:
-            brentq(tracked, near, far, xtol=_ACCURACY_DB)
+            scipy.optimize.brentq(tracked, near, far, xtol=_ACCURACY_DB)
             break
         near, step = far, 2 * step
     return min(met, default=np.inf)

@@ -4,8 +4,8 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.linalg import block_diag
 
 from hwsn import _checks
 from hwsn._checks import Floats, Seed
@@ -128,7 +128,7 @@ def run_scheme(
         raise ValueError("readings or trials must be given, but not both")
     if not isinstance(calibration, Calibration | None):
         raise ValueError(f"calibration must be a Calibration, got {calibration!r:.80}")
-    blocks = block_diag(*(cluster.observation_cov for cluster in network.clusters))
+    blocks = scipy.linalg.block_diag(*(cluster.observation_cov for cluster in network.clusters))
     model = calibration or Calibration(0.0, network.source_var, np.zeros(len(blocks)), blocks)
     network, rng, source = model.apply_to(network), _checks.generator(rng), None
 

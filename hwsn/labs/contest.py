@@ -1,20 +1,19 @@
 """The contest of lab 6: its networks, and how an entry is scored on them."""
 
-import inspect
 import os
-import sys
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
-from types import FrameType
+from unittest import mock
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 import hwsn
 from hwsn.labs.diagnosis import attempt, require
 from hwsn.labs.progress import Function
 from hwsn.options import Receiver
+from hwsn.training import planning
 
 RECEIVER: Receiver = "widely_linear"
 SHORTFALL_CHARGE = 3  # dB added for each dB by which a plan is too weak
@@ -126,19 +125,13 @@ def compete(design: Function, seed: int = 0) -> Result:
 
 def plan_of(design: Function, network: hwsn.Network, target: float) -> hwsn.TrainingPlan:
     """Run a design. Raise `Mistake` unless it returns a plan made without the library's own."""
-    opponent, called = inspect.unwrap(hwsn.plan_training).__code__, []
-
-    def watch(frame: FrameType, event: str, argument: object) -> None:
-        if frame.f_code is opponent and frame.f_locals["method"] == "direct":
-            called.append(True)
-
-    debugger = sys.gettrace()
-    sys.settrace(watch)  # Python now tells `watch` of every call, under whatever name
-    try:
+    # Watch inside `plan_training`, as the design may know that function by any name.
+    with mock.patch.object(planning, "plan_directly", wraps=planning.plan_directly) as opponent:
         pilot, data = attempt(design, network, target, results=2)
-    finally:
-        sys.settrace(debugger)
-    require(not called, "The library's direct design is your opponent, so you may not call it.")
+    require(
+        not opponent.called,
+        "The library's direct design is your opponent, so you may not call it.",
+    )
     require(
         np.shape(pilot) == (len(network),) and np.ndim(data) == 0,
         f"For {len(network)} clusters, I get shapes {np.shape(pilot)} and {np.shape(data)}. "
@@ -179,7 +172,8 @@ def needed_db(one: Round, plan: hwsn.TrainingPlan) -> float:
         "Even with 40 dB more or less, the plan does not come to the target. "
         "Do the heads with a pilot hold enough information?",
     )
-    return float(hwsn.to_db(plan.total_power)) + brentq(excess, 0.0, end, xtol=0.002)
+    change_db = scipy.optimize.brentq(excess, 0.0, end, xtol=0.002)
+    return float(hwsn.to_db(plan.total_power)) + change_db
 
 
 @cache

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from hwsn.labs.diagnosis import require
 
@@ -30,5 +30,6 @@ def require_gaussian(samples: ArrayLike, what: str) -> None:
     deviation = ordered.std()
     require(abs(ordered.mean()) < 0.04 * deviation, f"The mean of {what} is not zero.")
     # The Kolmogorov-Smirnov distance. Chance stays below 0.01, and a uniform law gives 0.057.
-    distance = np.abs(ndtr(ordered / deviation) - np.linspace(0, 1, ordered.size)).max()
+    expected = scipy.special.ndtr(ordered / deviation)
+    distance = np.abs(expected - np.linspace(0, 1, ordered.size)).max()
     require(distance < 0.02, f"The variance of {what} is right, but the shape is not Gaussian.")

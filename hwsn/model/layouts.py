@@ -1,9 +1,8 @@
 """Clusters from a recipe: at random, from signal-to-noise ratios, or from positions."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.linalg import toeplitz
-from scipy.spatial.distance import cdist
 
 from hwsn import _checks
 from hwsn._checks import Floats, Integers
@@ -15,8 +14,8 @@ def chain_covariance(variances: Floats, correlation: float) -> Floats:
     value = _checks.single("correlation", _checks.real("correlation", correlation))
     if abs(value) > 1:
         raise ValueError(f"correlation must be between -1 and 1, got {value}")
-    deviation = np.sqrt(variances)
-    return np.outer(deviation, deviation) * toeplitz(value ** np.arange(len(variances)))
+    deviation, place = np.sqrt(variances), np.arange(len(variances))
+    return np.outer(deviation, deviation) * value ** np.abs(place[:, None] - place)
 
 
 def sensor_counts(sensors: ArrayLike, clusters: int) -> list[int]:
@@ -64,7 +63,7 @@ def nearest_head(sensor_positions: ArrayLike, head_positions: ArrayLike) -> Inte
     """
     sensors = points("sensor_positions", sensor_positions)
     heads = points("head_positions", head_positions, sensors.shape[1])
-    return cdist(sensors, heads).argmin(axis=1)
+    return scipy.spatial.distance.cdist(sensors, heads).argmin(axis=1)
 
 
 def cluster_order(sensor_positions: ArrayLike, head_positions: ArrayLike) -> Integers:
@@ -85,5 +84,5 @@ def spatial_covariance(positions: Floats, variances: Floats, length: float) -> F
     """Return a covariance whose correlation falls as exp(-distance / length)."""
     if length == 0:
         return np.diag(variances)
-    deviation = np.sqrt(variances)
-    return np.outer(deviation, deviation) * np.exp(-cdist(positions, positions) / length)
+    deviation, distance = np.sqrt(variances), scipy.spatial.distance.cdist(positions, positions)
+    return np.outer(deviation, deviation) * np.exp(-distance / length)
