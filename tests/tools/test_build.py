@@ -110,6 +110,32 @@ def test_a_partial_build_gives_the_same_site_as_a_whole_one(root):
     assert [name for name in whole | partial if whole.get(name) != partial.get(name)] == []
 
 
+def test_an_edit_rewrites_only_the_pages_that_it_changes(root):
+    def written():
+        rebuild(root)
+        pages = list((root / "_build" / "html" / "book").glob("*.html"))
+        new = sorted(page.stem for page in pages if b"<!-- seen -->" not in page.read_bytes())
+        for page in pages:
+            page.write_bytes(page.read_bytes() + b"<!-- seen -->")
+        return new
+
+    (root / "book" / "front.md").write_text(FRONT, encoding="utf-8")
+    write_contents(root, "a", "b")
+    write_page(root, "a")
+    write_page(root, "b", ROVING + boxes("b"))
+    assert written() == ["a", "b", "front"]
+    write_page(root, "b", "More words.\n" + ROVING + boxes("b"), picture(1))
+    assert written() == ["b"]
+    # The front page quotes the numbers that these boxes shift.
+    write_page(root, "b", ROVING + boxes("new") + boxes("b"))
+    assert written() == ["b", "front"]
+    # Every page's menu has the title.
+    page = root / "book" / "b.ipynb"
+    page.write_text(page.read_text().replace("Page b", "Renamed"))
+    assert written() == ["a", "b", "front"]
+    assert "Renamed" in (root / "_build" / "html" / "book" / "a.html").read_text(encoding="utf-8")
+
+
 def test_a_warning_is_repeated_and_a_removed_page_goes(root):
     write_contents(root, "a", "b")
     write_page(root, "a")

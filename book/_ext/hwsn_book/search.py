@@ -131,7 +131,7 @@ def _entries(doctree: nodes.document, page: str, title: str) -> Iterator[Entry]:
 
 
 class Index:
-    """The entries of each page. Every build writes every page, so none is missing."""
+    """The entries of each page. Every build resolves every page, so none is missing."""
 
     def __init__(self) -> None:
         self.pages: dict[str, list[Entry]] = {}
