@@ -10,6 +10,8 @@ from tools.notebooks import executable_notebooks
 from tools.process import Command, TaskError, run_module, say, worker_count
 
 STAGES = ("unit", "notebooks", "build", "site")
+# These read the built site, so they wait for it.
+SITE_TESTS = ("tests/browser", "tests/packaging")
 
 
 def run(
@@ -46,12 +48,12 @@ def run(
 
 def _selection(root: Path, python: Path, stage: str, everything: bool) -> Command:
     """Return the arguments with which pytest runs one stage."""
-    speed = "" if everything else " and not slow"
+    tests = ["--dist=loadgroup", *([] if everything else ["-m", "not slow"])]
     if stage == "unit":
-        return ["--dist=loadgroup", "--ignore=tests/browser", "-m", f"not site{speed}"]
+        return [*tests, *(f"--ignore={folder}" for folder in SITE_TESTS)]
     if stage == "site":
         build.html(root, python, reuse=True)
-        return ["--dist=loadgroup", "-m", f"site{speed}"]
+        return [*tests, *SITE_TESTS]
     notebooks = [path.relative_to(root) for path in executable_notebooks(root)]
     if not notebooks:
         raise TaskError("_toc.yml lists no notebook.")

@@ -18,6 +18,8 @@ import hwsn
 from tests.browser.site import NOTEBOOKS, ROOT
 from tests.browser.test_files import parse
 from tests.browser.visit import Visit
+from tests.labs import helpers
+from tests.labs.test_no_leaks import leaks
 
 pytestmark = pytest.mark.xdist_group("files")  # to share the parsed pages
 
@@ -120,6 +122,15 @@ def test_no_worked_homework_or_solved_lab_is_published(site):
         if file.suffix in {".html", ".ipynb", ".md", ".py"}:
             content = file.read_bytes()
             assert not any(text in content for text in private), file
+
+
+def test_the_built_files_hold_no_solution(site):
+    kinds = {".html", ".ipynb", ".js", ".json", ".md", ".py", ".tex", ".txt", ".doctree"}
+    files = {*site.rglob("*"), *(ROOT / "_build").rglob("*")}
+    paths = [path for path in files if path.suffix in kinds and path.is_file()]
+    for source in helpers.SOURCES:
+        assert site / "book" / "labs" / f"{source.stem}.html" in paths
+    assert leaks(paths) == []
 
 
 @pytest.mark.parametrize("from_disk", [False, True])

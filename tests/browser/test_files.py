@@ -27,9 +27,11 @@ def parse(file):
 
 @functools.cache
 def anchors(file):
-    return {tag["id"] for tag in parse(file).select("[id]")}
+    # Most targets are source listings, which are slow to parse and needed for nothing else.
+    return set(re.findall(r'<\w[^<>]*?\sid="([^"]*)"', file.read_text(encoding="utf-8")))
 
 
+@functools.cache
 def pictures(file):
     sources = {image["src"] for image in parse(file).select("article img")}
     for explorer in parse(file).select(".hwsn-explorer"):
@@ -38,7 +40,7 @@ def pictures(file):
 
 
 def broken_links(site, file):
-    addresses = {tag.get("href") or tag.get("src") for tag in parse(file).select("[href], [src]")}
+    addresses = {tag.get("href") or tag.get("src") for tag in parse(file).find_all()}
     for address in addresses | pictures(file):
         parts = urlsplit(address or "")
         if parts.scheme:
@@ -62,6 +64,20 @@ def test_broken_links_are_noticed(tmp_path):
         encoding="utf-8",
     )
     assert set(broken_links(tmp_path, page)) == {"#gone", "gone.html"}
+
+
+def test_no_page_loads_a_file_from_elsewhere(site):
+    for name in PAGES:
+        for tag in parse(site / f"{name}.html").find_all():
+            loaded = tag.name == "link" and "canonical" not in tag["rel"]
+            assert not urlsplit(tag.get("href" if loaded else "src", "")).netloc, (name, tag)
+
+
+def test_every_solution_is_folded(site):
+    solutions = {name: parse(site / f"{name}.html").find_all(class_="solution") for name in PAGES}
+    assert any(solutions.values())
+    for name, boxes in solutions.items():
+        assert all("dropdown" in box["class"] for box in boxes), name
 
 
 def test_pages_are_light(site):

@@ -1,15 +1,23 @@
 """Every page, in Chromium, served under a sub-path."""
 
+from urllib.parse import quote
+
 import pytest
 
 from tests.browser.site import PAGES
 from tests.browser.visit import PHONE, Visit
 
+# A plain run opens one page of each kind, and checks the others' files and mathematics.
+SAMPLE = ("book/welcome", "book/09_algorithm_1", "book/labs/lab1_lmmse", "book/notation")
+assert set(SAMPLE) < set(PAGES)
 
-@pytest.fixture(
-    scope="module",
-    params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in PAGES],
-)
+
+def case(name):
+    speed = [] if name in SAMPLE else [pytest.mark.slow]
+    return pytest.param(name, marks=[pytest.mark.xdist_group(name), *speed])
+
+
+@pytest.fixture(scope="module", params=[case(name) for name in PAGES])
 def visit(browser, site_url, request):
     # One visit serves all the tests, as loading a page costs more than checking it.
     with Visit(browser, site_url, f"{request.param}.html") as visit:
@@ -49,6 +57,22 @@ def test_a_page_suits_every_screen_and_reader(visit):
         "accessibility": visit.accessibility_faults(),
     }
     report(visit, faults)
+
+
+def test_the_mathematics_of_every_page_is_typeset(browser, site, site_url):
+    with Visit(browser, site_url, f"{PAGES[0]}.html") as visit:
+        visit.settle()
+        faults = {}
+        for name in PAGES:
+            visit.borrow_article(f"{site_url}{name}.html")
+            faults[name] = visit.bad_mathematics()
+            formulas = (site / f"{name}.html").read_bytes().count(b'class="math ')
+            assert visit.page.locator("article mjx-container").count() >= formulas, name
+        report(visit, faults)
+
+        spoilt = r"<article><p>\(\nonsense\)</p><p>\(x^\)</p><p>$5</p></article>"
+        visit.borrow_article(f"data:text/html,{quote(spoilt)}")
+        assert len(visit.bad_mathematics()) == 3
 
 
 def test_the_site_works_from_files(browser, site):

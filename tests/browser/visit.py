@@ -31,6 +31,16 @@ _BAD_MATHS = r"""() => {
   return found;
 }"""
 
+_BORROW = """async (address) => {
+  const article = document.querySelector("article"), text = await (await fetch(address)).text();
+  const other = new DOMParser().parseFromString(text, "text/html").querySelector("article");
+  MathJax.typesetClear();
+  MathJax.texReset();
+  article.style.display = "none";
+  article.replaceChildren(...other.childNodes);
+  await MathJax.typesetPromise([article]);
+}"""
+
 _OVERFLOW = """() => Math.max(
   ...["html", ".bd-article-container", "article"].map((selector) => {
     const box = document.querySelector(selector);
@@ -104,6 +114,10 @@ class Visit:
 
     def unfold(self):
         self.page.evaluate(_UNFOLD)
+
+    def borrow_article(self, address):
+        """Typeset another page's article here, unseen: laying it out takes twenty times as long."""
+        self.page.evaluate(_BORROW, address)
 
     def bad_mathematics(self):
         return self.page.evaluate(_BAD_MATHS)

@@ -129,6 +129,7 @@ def built(tmp_path_factory):
     return root
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("small book")
 def test_the_site(built):
     page = read_page(built, "ramp")
@@ -161,6 +162,7 @@ def test_the_site(built):
     assert "by (1.1) and Shirazi and Vosoughi (2019)." in page.select_one("#thm-ramp").text
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("small book")
 def test_the_portable_notebook(built):
     folder = built / "_build" / "html" / "downloads"

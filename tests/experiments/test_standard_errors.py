@@ -51,7 +51,16 @@ def of_sweep(**options):
 
 
 @pytest.mark.parametrize("sampling", ["random", "sobol"])
-@pytest.mark.parametrize("measure", [of_mse, of_difference, of_bounds, of_crb, of_sweep])
+@pytest.mark.parametrize(
+    "measure",
+    [
+        of_mse,
+        *(
+            pytest.param(measure, marks=pytest.mark.slow)
+            for measure in (of_difference, of_bounds, of_crb, of_sweep)
+        ),
+    ],
+)
 def test_averages_over_the_fading(measure, sampling):
     runs = [measure(trials=270, rng=seed, sampling=sampling) for seed in range(RUNS)]
     assert_errors_match_the_spread(runs)
@@ -78,6 +87,7 @@ def test_simulated_signals(monkeypatch):
     assert_errors_match_the_spread(runs)
 
 
+@pytest.mark.slow
 def test_the_least_power(monkeypatch):
     # The paper's plans use no random numbers, so quicker ones serve as well.
     monkeypatch.setattr(

@@ -9,8 +9,6 @@ import pytest
 from tests.labs import helpers
 from tools.process import ROOT
 
-BUILD = ROOT / "_build"
-
 
 def squeeze(text):
     """Keep letters and digits alone, so that no layout or markup can hide a passage."""
@@ -47,14 +45,3 @@ def test_the_search_finds_the_solved_lab_and_not_the_students(source):
 
 def test_the_self_checks_and_the_chapters_hold_no_solution():
     assert leaks([*ROOT.glob("hwsn/**/*.py"), *ROOT.glob("book/*.ipynb")]) == []
-
-
-@pytest.mark.site
-def test_the_built_files_hold_no_solution():
-    if not (BUILD / "html" / "index.html").exists():
-        pytest.skip("the site is not built: run `python run.py build`")
-    kinds = {".html", ".ipynb", ".js", ".json", ".md", ".py", ".tex", ".txt", ".doctree"}
-    paths = [path for path in BUILD.rglob("*") if path.suffix in kinds and path.is_file()]
-    for source in helpers.SOURCES:
-        assert BUILD / "html" / "book" / "labs" / f"{source.stem}.html" in paths
-    assert leaks(paths) == []

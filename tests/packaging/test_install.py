@@ -17,8 +17,7 @@ from tools.process import ROOT
 DOWNLOADS = ROOT / "_build" / "html" / "downloads"
 ROUTES = [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in ("wheel", "git")]
 
-# All of these wait for the site, so that each environment is made only once.
-pytestmark = [pytest.mark.site, pytest.mark.slow]
+pytestmark = pytest.mark.slow
 
 
 def run(*command, cwd):
