@@ -133,6 +133,7 @@ def test_the_built_files_hold_no_solution(site):
     assert leaks(paths) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("from_disk", [False, True])
 def test_the_link_saves_the_file(browser, site, site_url, from_disk):
     with Visit(

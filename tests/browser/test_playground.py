@@ -107,6 +107,7 @@ def test_a_mangled_address_shows_the_default(browser, site_url):
         assert visit.errors == []
 
 
+@pytest.mark.slow
 def test_a_finger_goes_from_the_first_screen_to_dragging_a_head(browser, site_url):
     window = PHONE | {"height": 560}  # less the browser's own bars
     with browser.new_context(viewport=window, has_touch=True, is_mobile=True) as context:

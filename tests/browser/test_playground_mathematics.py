@@ -58,8 +58,8 @@ def load(page):
 
 @pytest.mark.parametrize(
     "seeds",
-    [range(25), pytest.param(range(25, 200), marks=pytest.mark.slow)],
-    ids=["the first 25", "the rest"],
+    [range(10), pytest.param(range(10, 200), marks=pytest.mark.slow)],
+    ids=["the first 10", "the rest"],
 )
 def test_two_hundred_random_settings(page, monkeypatch, seeds):
     monkeypatch.setitem(DESIGN, "nights", 4)

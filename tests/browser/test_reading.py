@@ -46,6 +46,7 @@ def test_the_icons_are_drawn(page):
     assert lightness(page.locator(".bd-header-article .fa-download")).min() < 128
 
 
+@pytest.mark.slow
 def test_a_link_into_a_folded_solution_opens_it(page):
     solution = page.locator(".solution").last
     assert "toggle-hidden" in solution.get_attribute("class")
@@ -57,6 +58,7 @@ def test_a_link_into_a_folded_solution_opens_it(page):
     assert page.locator(".solution:not(.toggle-hidden)").count() == 1
 
 
+@pytest.mark.slow
 def test_figures_are_dark_on_a_dark_page_and_print_is_not(page):
     picture, text = page.locator("img.hwsn-picture").first, page.locator("article p").first
     page.emulate_media(color_scheme="dark")
@@ -71,6 +73,7 @@ def test_figures_are_dark_on_a_dark_page_and_print_is_not(page):
     page.emulate_media(color_scheme="light")
 
 
+@pytest.mark.slow
 def test_the_phones_contents_close_after_a_tap(page):
     page.set_viewport_size(PHONE)
     page.locator(".bd-header-article .secondary-toggle").click()
@@ -79,6 +82,7 @@ def test_the_phones_contents_close_after_a_tap(page):
     page.wait_for_function("Math.abs(summary.getBoundingClientRect().top) < 200")
 
 
+@pytest.mark.slow
 def test_a_copied_example_has_no_prompts_or_output(browser, site_url):
     with Visit(browser, site_url, "book/appendices/api.html") as visit:
         visit.context.grant_permissions(["clipboard-read", "clipboard-write"])

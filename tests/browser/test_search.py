@@ -65,6 +65,7 @@ def test_every_name_in_the_glossary_finds_its_entry_however_it_is_typed(search, 
     assert missed == []
 
 
+@pytest.mark.slow
 def test_the_search_box_leads_to_results_and_a_query_stays_text(browser, site_url):
     with Visit(browser, site_url, "book/glossary.html") as visit:
         page = visit.page
