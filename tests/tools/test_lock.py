@@ -1,6 +1,7 @@
 """The lock agrees with pyproject.toml, and is complete."""
 
 import ast
+import re
 import subprocess
 import sys
 import tomllib
@@ -61,8 +62,10 @@ STARTS = {
 
 
 def imported(patterns):
-    """Return the other people's packages that these files import, directly or through ours."""
+    """Return the other people's packages that these files run, or import through ours."""
     files, names = [file for pattern in patterns for file in ROOT.glob(pattern)], set()
+    for file in files:
+        names.update(re.findall(r'sys\.executable, "-m", "(\w+)', file.read_text(encoding="utf-8")))
     for file in files:
         for node in ast.walk(ast.parse(file.read_bytes())):
             modules = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
@@ -73,17 +76,20 @@ def imported(patterns):
                 ours = ROOT / f"{module.replace('.', '/')}.py"
                 if ours.is_file() and ours not in files and not module.startswith("hwsn"):
                     files.append(ours)
-    return names - sys.stdlib_module_names - {"benchmarks", "hwsn", "hwsn_book", "tests", "tools"}
+    names -= {"benchmarks", "hwsn", "hwsn_book", "tests", "tools"}
+    return names - sys.stdlib_module_names - {"pip"}
 
 
 def test_each_task_installs_what_its_code_imports():
-    # The tests run with everything installed, so nothing else would notice a gap.
+    # The tests run with much more installed, so nothing else would notice a gap.
     providers = metadata.packages_distributions()
     for task, patterns in STARTS.items():
         locked = applying(requirements(ROOT, cli.NEEDS[task]))
         for name in imported(patterns):
-            assert {canonicalize_name(p) for p in providers[name]} & set(locked), (task, name)
+            packages = providers.get(name, [name])
+            assert set(map(canonicalize_name, packages)) & set(locked), (task, name)
     assert {"nbclient", "sphinx"} <= imported(STARTS["book"])
+    assert "ruff" in imported(STARTS["test"])
 
 
 def test_versions_are_exact_until_compiled_ones_need_newer_wheels():
