@@ -9,11 +9,11 @@ from hwsn import _checks
 from hwsn._checks import Floats
 from hwsn.allocation.result import Allocation
 from hwsn.allocation.schemes import Allocator
-from hwsn.allocation.search import shrink_interval
 from hwsn.model.channel import channel_estimate_var
 from hwsn.model.network import Network
 from hwsn.options import Receiver, Scheme
 from hwsn.results import warn_unconverged
+from hwsn.training.lookahead import search_ahead
 from hwsn.training.pilots import TrainingPlan, pilot_rule, pilot_threshold
 
 
@@ -64,9 +64,6 @@ def plan_by_surrogate(
         advance(1)
         return result.information
 
-    search = shrink_interval(
-        objective, edges[:-1], edges[1:], allocator.tol, allocator.max_iterations
-    )
-    power = float(search.point[search.value.argmax()] * total)
-    converged = search.converged and all(settled)
-    return TrainingPlan(pilot_rule(network, power), total - power, search.iterations, converged)
+    shares, information, steps = search_ahead(objective, edges[:-1], edges[1:], allocator.tol)
+    power = float(shares[information.argmax()] * total)
+    return TrainingPlan(pilot_rule(network, power), total - power, steps, all(settled))

@@ -6,9 +6,33 @@ from scipy.optimize import approx_fprime, minimize
 import hwsn
 from hwsn.allocation.schemes import Allocator
 from hwsn.training.direct import _Sample
+from hwsn.training.lookahead import search_ahead
 from tests import cases, literal
 
 SCHEMES = ["joint", "equal_sensors", "equal_heads"]
+
+
+@pytest.mark.parametrize("tol", [2, 0.5, 0.02, 1e-3, 1e-6])
+def test_looking_ahead_takes_the_steps_of_golden_section_in_fewer_calls(tol):
+    rng, calls = np.random.default_rng(0), []
+    lower, upper, pace = rng.uniform([[0], [0.5], [1]], [[0.4], [1], [40]], (3, 200))
+
+    def many_peaks(point):
+        calls.append(point)
+        return np.sin(pace * point) + point
+
+    points, values, steps = search_ahead(many_peaks, lower, upper, tol)
+    assert len(calls) <= steps / 5 + 1
+    plain = hwsn.golden_section(many_peaks, lower, upper, tol=tol)
+    assert steps == plain.iterations
+    assert_allclose([points, values], [plain.point, plain.value], atol=1e-9)
+
+
+def test_a_plan_is_found_with_a_tolerance_below_rounding():
+    network = hwsn.Network.from_snr_db(5, 5, [14, 8, 2])
+    fine, usual = (hwsn.plan_training(network, 10, tol=tol) for tol in (1e-20, 1e-6))
+    assert fine.converged
+    assert fine.data_power == pytest.approx(usual.data_power, rel=1e-3)
 
 
 def test_the_rule_minimises_the_channel_error_above_its_threshold():
