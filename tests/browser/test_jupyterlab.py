@@ -10,6 +10,10 @@ import time
 import nbformat
 import pytest
 
+KERNEL_IS_IDLE = (
+    "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+)
+
 MARKDOWN = r"""
 :::{prf:theorem} Ramps
 :label: thm-ramp
@@ -95,10 +99,7 @@ def test_controls_redraw_a_figure_and_a_saved_one_shows_without_its_kernel(brows
         page = context.new_page()
         page.set_default_timeout(120_000)
         page.goto(lab_url)
-        page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
-            " === 'idle'"
-        )
+        page.wait_for_function(KERNEL_IS_IDLE)
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         page.wait_for_function(CORNER_IS, arg="255,0,0")
 

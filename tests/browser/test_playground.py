@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from hwsn.display import Playground
-from tests.browser.test_jupyterlab import lab_url  # noqa: F401
+from tests.browser.test_jupyterlab import KERNEL_IS_IDLE, lab_url  # noqa: F401
 from tests.browser.visit import PHONE, Visit
 
 PAGE = "book/playground.html"
@@ -151,10 +151,7 @@ def test_the_widget_and_python_follow_each_other(browser, lab_url, tmp_path):  #
         page.goto(lab_url.replace("wall.ipynb", "play.ipynb"))
 
         def run(cell):
-            page.wait_for_function(
-                "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
-                " === 'idle'"
-            )
+            page.wait_for_function(KERNEL_IS_IDLE)
             page.evaluate(f"jupyterapp.shell.currentWidget.content.activeCellIndex = {cell}")
             page.evaluate("jupyterapp.commands.execute('notebook:run-cell')")
 
