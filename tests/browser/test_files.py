@@ -27,8 +27,7 @@ def parse(file):
 
 @functools.cache
 def anchors(file):
-    # Most targets are source listings, which are slow to parse and needed for nothing else.
-    return set(re.findall(r'<\w[^<>]*?\sid="([^"]*)"', file.read_text(encoding="utf-8")))
+    return {tag["id"] for tag in parse(file).find_all(id=True)}
 
 
 @functools.cache

@@ -64,7 +64,7 @@ STARTS = {
 def imported(patterns):
     """Return the other people's packages that these files run, or import through ours."""
     files, names = [file for pattern in patterns for file in ROOT.glob(pattern)], set()
-    for file in files:
+    for file in files:  # not those added below: the tests import tools/lock.py, and never run uv
         names.update(re.findall(r'sys\.executable, "-m", "(\w+)', file.read_text(encoding="utf-8")))
     for file in files:
         for node in ast.walk(ast.parse(file.read_bytes())):
