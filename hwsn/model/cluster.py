@@ -125,11 +125,19 @@ class Cluster:
 
     @cached_property
     def noise_factor(self) -> Floats:
-        """A matrix C of full column rank with C Cᵀ = Σ_n."""
+        """A matrix C of full column rank with C Cᵀ = Σ_n, the same on every machine."""
         deviation, correlation = _standardise(self.observation_cov)
         values, vectors = np.linalg.eigh(correlation)
         kept = values > 4 * self.size * np.finfo(float).eps * values[-1]
-        return read_only(deviation[:, None] * vectors[:, kept] * np.sqrt(values[kept]))
+        values, vectors = values[kept], vectors[:, kept]
+        # Each LAPACK chooses its own eigenvectors, so turn them to face a fixed frame. With the
+        # identity, that gives the symmetric square root. A singular Σ_n needs a frame that is at
+        # right angles to none of its directions.
+        shape = vectors.shape
+        frame = np.eye(self.size) if kept.all() else np.random.default_rng(0).normal(size=shape)
+        turn, triangle = np.linalg.qr(vectors.T @ frame)
+        root = (vectors * np.sqrt(values)) @ (turn * np.sign(np.diag(triangle)))
+        return read_only(deviation[:, None] * root)
 
     @cached_property
     def observation_information(self) -> float:

@@ -52,3 +52,32 @@ def test_the_power_accounts_match_the_signals(shape):
 def test_total_power_keeps_leading_axes():
     network = cases.load("three_clusters").network
     assert_allclose(hwsn.total_power_used(network, [[1, 2, 3], [0, 0, 0]], [1, 0, 0], 2), [13, 7])
+
+
+@pytest.mark.parametrize(
+    "covariance",
+    [
+        np.diag([1.0, 2.0, 3.0]),
+        0.6 * np.eye(4) + 0.4,  # an eigenvalue three times over
+        np.kron(np.eye(2), np.ones((2, 2))),  # singular, and repeated
+        np.diag([0.0, 1.0, 1.0]),
+        np.zeros((2, 2)),
+    ],
+)
+def test_the_noise_factor_does_not_depend_on_the_choice_of_eigenvectors(covariance, monkeypatch):
+    rng, eigh = np.random.default_rng(0), np.linalg.eigh
+
+    def other_eigh(matrix):
+        values, vectors = eigh(matrix)
+        for value in np.unique(values.round(9)):
+            same = values.round(9) == value
+            turn = np.linalg.qr(rng.normal(size=(same.sum(), same.sum())))[0]
+            vectors[:, same] = vectors[:, same] @ turn * rng.choice([-1, 1], same.sum())
+        return values, vectors
+
+    factor = hwsn.Cluster(covariance, 1, 1, 1).noise_factor
+    assert factor.shape[1] == np.linalg.matrix_rank(covariance)
+    assert_allclose(factor @ factor.T, covariance, atol=1e-12)
+    monkeypatch.setattr(np.linalg, "eigh", other_eigh)
+    for _ in range(5):
+        assert_allclose(hwsn.Cluster(covariance, 1, 1, 1).noise_factor, factor, atol=1e-12)
