@@ -7,9 +7,9 @@ import shutil
 import pytest
 from nbgrader import converters
 
-from tests.labs import classroom, small_course
-from tests.labs.classroom import saved, with_cell
-from tests.labs.small_course import CRASH, RIGHT, WRONG, Course, InProcess, moodle
+from tests.teaching import classroom, small_course
+from tests.teaching.classroom import saved, with_cell
+from tests.teaching.small_course import CRASH, RIGHT, WRONG, Course, InProcess, moodle
 from tools.process import TaskError
 from tools.teaching.marking import grading
 

@@ -9,7 +9,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from nbgrader import converters
 from nbgrader.preprocessors import NbGraderPreprocessor
 
-from tests.labs import classroom, helpers
+from tests.labs import helpers
+from tests.teaching import classroom
 from tools.teaching.gradebook import create
 from tools.teaching.marking import grading
 from tools.teaching.marking.__main__ import mark

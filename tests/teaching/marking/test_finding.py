@@ -4,7 +4,7 @@ import pytest
 from nbconvert import HTMLExporter
 from nbformat.v4 import new_notebook
 
-from tests.labs.classroom import blank, saved, solved, stripped, with_cell, write_files, zipped
+from tests.teaching.classroom import blank, saved, solved, stripped, with_cell, write_files, zipped
 from tools.process import TaskError
 from tools.teaching.marking import downloads, students
 from tools.teaching.marking.choosing import NothingToMark, choose

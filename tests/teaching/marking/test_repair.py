@@ -7,8 +7,9 @@ import nbformat
 import pytest
 from nbgrader.nbgraderformat import MetadataValidator
 
-from tests.labs import classroom, helpers
-from tests.labs.classroom import (
+from tests.labs import helpers
+from tests.teaching import classroom
+from tests.teaching.classroom import (
     blank,
     retyped,
     solved,

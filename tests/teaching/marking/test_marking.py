@@ -11,8 +11,9 @@ import nbformat
 import pytest
 from nbgrader.api import Gradebook
 
-from tests.labs import classroom, helpers, small_course
-from tests.labs.classroom import (
+from tests.labs import helpers
+from tests.teaching import classroom, small_course
+from tests.teaching.classroom import (
     blank,
     brief,
     contents,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.labs.classroom import read_sheet
+from tests.teaching.classroom import read_sheet
 from tools.teaching.marking import sheet
 from tools.teaching.marking.rows import Row, rank
 

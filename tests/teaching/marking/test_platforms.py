@@ -6,8 +6,8 @@ import zipfile
 
 import pytest
 
-from tests.labs import small_course
-from tests.labs.small_course import WRONG, Course, moodle
+from tests.teaching import small_course
+from tests.teaching.small_course import WRONG, Course, moodle
 from tools.process import TaskError
 from tools.teaching.marking import platforms, term, uploads
 from tools.teaching.marking.rows import Row

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from nbgrader.api import Gradebook
 
-from tests.labs import classroom, helpers
+from tests.labs import helpers
+from tests.teaching import classroom
 from tools.process import ROOT
 from tools.teaching import course
 
