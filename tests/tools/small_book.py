@@ -14,7 +14,7 @@ def start_book(root):
     for name in ("book/_ext", "book/_static", "hwsn", "tools"):
         shutil.copytree(ROOT / name, root / name, ignore=skipped)
     files = "book/references.bib _config.yml conftest.py pyproject.toml README.md requirements.txt"
-    for name in files.split():
+    for name in [*files.split(), "deno.json", "deno.lock"]:
         shutil.copy(ROOT / name, root / name)
     (root / "book" / "front.md").write_text("# Front\n", encoding="utf-8")
     return root
