@@ -19,6 +19,8 @@ from hwsn.crb.bound import bayesian_crb, fisher_information, fixed_power_crb
 from hwsn.crb.density import received_density
 from hwsn.crb.posterior import posterior_mean
 from hwsn.crb.series import complex_model_density, complex_model_information, product_density
+from hwsn.design.fixed_plan import FixedPlan, plan_fixed
+from hwsn.design.least_power import PowerRequirement, least_power
 from hwsn.estimation.error import delivered_information, mse
 from hwsn.estimation.estimator import (
     estimate_source,
@@ -36,9 +38,7 @@ from hwsn.experiments.averages import AverageBounds, average_bounds, average_dif
 from hwsn.experiments.comparison import Comparison, Curve, compare_schemes
 from hwsn.experiments.sweep import Sweep, sweep_power
 from hwsn.field.calibration import Calibration, calibrate
-from hwsn.field.fixed_plan import FixedPlan, plan_fixed
-from hwsn.field.least_power import PowerRequirement, least_power
-from hwsn.field.scheme import SchemeRun, run_scheme
+from hwsn.field.running import SchemeRun, run_scheme
 from hwsn.field.stations import load_temperatures
 from hwsn.model.channel import (
     channel_error_var,

@@ -117,13 +117,40 @@ def test_importing_loads_no_display_library_and_no_slow_part_of_scipy():
     assert not {"scipy.linalg", "scipy.optimize", "scipy.special", "scipy.stats"} & set(loaded)
 
 
+# A module may import from its own layer and from earlier ones. Designs read a calibration, and
+# `run_scheme` runs a design.
+LAYERS = ["_checks", "options", "progress", "results", "moments", "model", "estimation", "bounds"]
+LAYERS += ["crb", "allocation", "training", "experiments", "field", "design", "field.running"]
+LAYERS += ["", "display", "labs"]  # "" is the package itself, with the names that it gathers
+
+
+def layer(name):
+    """Return the place of the most specific layer that holds a dotted name."""
+    holding = [part for part in LAYERS if f"{name}.".startswith(f"hwsn.{part}.")]
+    return LAYERS.index(max(holding, key=len, default=""))
+
+
+def imported(source):
+    """Yield the full name of all that the source takes from the package."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), "a relative import hides its layer"
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            names = (prefix + alias.name for alias in node.names)
+            yield from (name for name in names if name.split(".")[0] == "hwsn")
+
+
+@pytest.mark.parametrize(
+    "line", ["from hwsn import crb", "from hwsn import mse", "import hwsn", "import hwsn.crb.bound"]
+)
+def test_every_form_of_import_is_seen(line):
+    (name,) = imported(line)
+    assert layer(name) > layer("hwsn.model.network")
+
+
 def test_imports_run_one_way():
-    layers = ["_checks", "options", "progress", "results", "moments", "model"]
-    layers += ["estimation", "bounds", "crb", "allocation"]
-    layers += ["training", "experiments", "field", "display", "labs"]
-    root = Path(hwsn.__file__).parent
-    for path in set(root.rglob("*.py")) - {root / "__init__.py"}:
-        own = layers.index(path.relative_to(root).parts[0].removesuffix(".py"))
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("hwsn."):
-                assert layers.index(node.module.split(".")[1]) <= own, (path, node.module)
+    root = Path(hwsn.__file__).parents[1]
+    for path in (root / "hwsn").rglob("*.py"):
+        own = layer(".".join(path.relative_to(root).with_suffix("").parts))
+        for name in imported(path.read_text(encoding="utf-8")):
+            assert layer(name) <= own, (path, name)

@@ -91,7 +91,7 @@ def test_simulated_signals(monkeypatch):
 def test_the_least_power(monkeypatch):
     # The paper's plans use no random numbers, so quicker ones serve as well.
     monkeypatch.setattr(
-        "hwsn.field.least_power.plan_training",
+        "hwsn.design.least_power.plan_training",
         lambda network, total, **_: hwsn.plan_equal_pilots(network, total, 0.25),
     )
     needs = [hwsn.least_power(NETWORK, 0.4, trials=100, rng=seed) for seed in range(RUNS)]

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import hwsn
-from tests.field.test_fixed_plan import PAIRS, SHARED
+from tests.design.test_fixed_plan import PAIRS, SHARED
 from tests.field.test_scheme import assert_mean, assert_predicted
 
 MODEL = dataclasses.replace(SHARED, source_mean=15, bias=[1, -1, 0, 2])

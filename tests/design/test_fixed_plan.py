@@ -7,7 +7,7 @@ import pytest
 import scipy
 
 import hwsn
-from hwsn.field.fixed_error import Design, Statistics
+from hwsn.design.fixed_error import Design, Statistics
 
 NOISE = np.diag([0.5, 1, 0.5, 2])
 NOISE[1, 2] = NOISE[2, 1] = 0.6
@@ -197,7 +197,7 @@ def test_a_bad_power_is_named(name, value):
 
 
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr("hwsn.field.fixed_search._MAX_STEPS", 1)
+    monkeypatch.setattr("hwsn.design.fixed_search._MAX_STEPS", 1)
     with pytest.warns(hwsn.ConvergenceWarning):
         assert not hwsn.plan_fixed(PAIRS, 100, rng=0).converged
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from hwsn import _checks
 from hwsn._checks import Floats, Integers, Seed
+from hwsn.design.fixed_error import Design, Statistics
+from hwsn.design.fixed_search import search
 from hwsn.experiments.monte_carlo import Sampler
 from hwsn.field.calibration import Calibration
-from hwsn.field.fixed_error import Design, Statistics
-from hwsn.field.fixed_search import search
 from hwsn.model.network import Network
 from hwsn.progress import progress
 from hwsn.results import Average, warn_unconverged

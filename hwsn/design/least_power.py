@@ -13,11 +13,11 @@ from hwsn import _checks
 from hwsn._checks import Seed
 from hwsn.allocation.schemes import Allocator
 from hwsn.bounds import mse_centralised
+from hwsn.design.fixed_error import Statistics
+from hwsn.design.fixed_plan import FixedPlan, checked_caps, fixed_plan
 from hwsn.experiments.averages import Protocol, mse_columns
 from hwsn.experiments.monte_carlo import Sampler
 from hwsn.field.calibration import Calibration
-from hwsn.field.fixed_error import Statistics
-from hwsn.field.fixed_plan import FixedPlan, checked_caps, fixed_plan
 from hwsn.model.network import Network
 from hwsn.model.units import from_db, to_db
 from hwsn.options import Method, Planning, Receiver, Sampling, Scheme

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from hwsn import _checks
 from hwsn._checks import Booleans, Complexes, Floats, Seed
 from hwsn.allocation.schemes import allocate
+from hwsn.design.fixed_plan import FixedPlan
 from hwsn.estimation.estimator import estimator_weights
 from hwsn.field.calibration import Calibration, calibrated
-from hwsn.field.fixed_plan import FixedPlan
 from hwsn.field.strays import warn_of_strays
 from hwsn.field.tables import column_labels, sensor_table
 from hwsn.model.channel import (

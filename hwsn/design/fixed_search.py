@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from hwsn._checks import Floats
-from hwsn.field.fixed_error import Design, Statistics
+from hwsn.design.fixed_error import Design, Statistics
 from hwsn.model.fades import sobol_fades
 
 _SCREENING_DRAWS, _FITTING_DRAWS = 256, 2048

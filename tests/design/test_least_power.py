@@ -3,7 +3,7 @@ import pytest
 
 import hwsn
 from tests import cases
-from tests.field.test_fixed_plan import PAIRS, SHARED
+from tests.design.test_fixed_plan import PAIRS, SHARED
 
 NETWORK = cases.load("three_clusters").network
 
@@ -53,7 +53,7 @@ def test_it_plans_and_judges_for_the_chosen_receiver(planning, monkeypatch):
         asked.append(receiver)
         return hwsn.plan_training(*arguments, receiver=receiver, **options)
 
-    monkeypatch.setattr("hwsn.field.least_power.plan_training", plan_training)
+    monkeypatch.setattr("hwsn.design.least_power.plan_training", plan_training)
     options = {"trials": 50, "rng": 0, "receiver": "widely_linear"}
     need = hwsn.least_power(PAIRS, 0.5, planning=planning, **options)
     assert set(asked) == {"widely_linear"}
