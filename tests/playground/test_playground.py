@@ -6,12 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 import hwsn
 from hwsn.display import Playground, output
 from hwsn.display.playground import assets
-from hwsn.display.playground.setting import Setting
 from hwsn.display.playground.still import draw_still
 
 
@@ -68,10 +66,8 @@ def test_a_bad_setting_is_named_and_changes_nothing(setting, message):
 
 def test_the_still_shows_the_setting(monkeypatch):
     monkeypatch.setitem(assets.DESIGN, "nights", 4)
-    setting = {"clusters": 2, "pilot_share": 0.2}
-    playground, figure = Playground(**setting), Figure()
-    draw_still(figure, Setting(**setting), playground.plan, playground.allocation)
-    field, spending, _ = figure.axes
+    playground = Playground(clusters=2, pilot_share=0.2)
+    field, spending, _ = draw_still(playground, compact=False).axes
     assert f"{playground.allocation.mse:#.3g}" in field.get_title()
     totals = [sum(bars.datavalues) for bars in spending.containers]
     assert (totals[0], sum(totals)) == pytest.approx((20, 100))
@@ -93,9 +89,8 @@ def test_each_target_gets_a_picture_and_only_jupyter_a_widget(monkeypatch, targe
 
 
 def test_the_compact_form_is_the_map_alone():
-    playground, figure = Playground(compact=True, clusters=2), Figure()
-    draw_still(figure, Setting(clusters=2), playground.plan, playground.allocation, compact=True)
-    assert len(figure.axes) == 1
+    playground = Playground(compact=True, clusters=2)
+    assert len(draw_still(playground, compact=True).axes) == 1
     assert playground.widget.compact and not Playground().widget.compact
     with pytest.raises(ValueError, match="compact must be True or False"):
         Playground(compact="no")

@@ -1,34 +1,19 @@
 """`Playground`: the page's map and controls, with their network in Python's hands."""
 
+import sys
 from dataclasses import asdict, fields, replace
 from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
+from IPython.display import display
 
 import hwsn
 from hwsn import _checks
 from hwsn._checks import Complexes, Floats
-from hwsn.display import output
-from hwsn.display.figures import blank_figure
 from hwsn.display.playground import vineyard
 from hwsn.display.playground.setting import Setting
-from hwsn.display.playground.still import draw_still
-from hwsn.display.style import RC
 
 if TYPE_CHECKING:
     import ipywidgets
-
-_MAP = output.Description(
-    caption="Sensors (dots) report to their heads (numbered), and the heads to the centre. "
-    "Bigger dots and thicker lines spend more, and grey clusters send no readings tonight.",
-    alt="A map of clusters of sensors, some linked to a centre.",
-)
-_MAP_AND_CHARTS = output.Description(
-    caption=f"{_MAP.caption} The curves are means over many nights, in bands of two standard "
-    "errors, and the dot beside them is tonight.",
-    alt="A map of clusters of sensors, some linked to a centre, with a bar of power for each "
-    "cluster and curves of error that fall as the budget grows.",
-)
 
 
 class Playground:
@@ -95,7 +80,7 @@ class Playground:
     @property
     def plan(self) -> hwsn.TrainingPlan:
         """The pilots, and the data power that they leave."""
-        return replace(vineyard.plan(self.network, self._setting))  # a copy of the cached one
+        return vineyard.plan(self.network, self._setting)
 
     @property
     def channel_estimate(self) -> Complexes:
@@ -105,10 +90,9 @@ class Playground:
     @property
     def allocation(self) -> hwsn.Allocation:
         """Tonight's powers and MSE."""
-        setting, network, plan = self._setting, self.network, self.plan
-        estimate = vineyard.channel_estimate(network, plan.pilot_power, setting.night)
-        known = network, plan.data_power, plan.pilot_power, estimate
-        return hwsn.allocate(*known, scheme=setting.scheme, receiver=setting.receiver)
+        plan, estimate = self.plan, self.channel_estimate
+        options = {name: self.setting[name] for name in ("scheme", "receiver")}
+        return hwsn.allocate(self.network, plan.data_power, plan.pilot_power, estimate, **options)
 
     @property
     def nightly_errors(self) -> Floats:
@@ -131,19 +115,12 @@ class Playground:
         self._setting = Setting(**change["new"])
 
     def _ipython_display_(self) -> None:
-        target = output.build_target()
-        for_book: dict[str, Any] = {"playground": {"start": self.setting, "compact": self._compact}}
-        with mpl.rc_context(RC):
-            figure = blank_figure(4 if self._compact else 6.2)
-            draw_still(figure, self._setting, self.plan, self.allocation, compact=self._compact)
-            still = output.rasterise(figure)
-            if target == "latex":
-                for_book["pdf"] = output.pdf(figure)
-            elif target:
-                for_book["frames"] = [output.webp(still)]
-        bundle = None if target else self.widget._repr_mimebundle_()[0]
-        description = _MAP if self._compact else _MAP_AND_CHARTS
-        output.publish("Playground", still, description, for_book, bundle)
+        if sys.platform == "emscripten":  # in a browser, the still would fetch Matplotlib
+            display(self.widget)
+        else:
+            from hwsn.display.playground.still import show_still
+
+            show_still(self, self._compact)
 
 
 def _changed(setting: Setting, changes: dict[str, Any]) -> Setting:

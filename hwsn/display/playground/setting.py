@@ -13,7 +13,7 @@ from hwsn.options import Receiver, Scheme
 Point: TypeAlias = tuple[float, float]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Setting:
     """The controls' values and the map, checked. `Playground` says what each one means."""
 
@@ -32,18 +32,18 @@ class Setting:
     heads: tuple[Point, ...] = ()
 
     def __post_init__(self) -> None:
-        values = vars(self)
         for name, control in DESIGN["controls"].items():
+            value = getattr(self, name)
             if "options" in control:
-                _checks.option(name, values[name], tuple(control["options"]))
-            elif name != "pilot_share" or self.pilot_share is not None:
-                values[name] = _number(name, values[name], control)
+                _checks.option(name, value, tuple(control["options"]))
+            elif name != "pilot_share" or value is not None:
+                setattr(self, name, _number(name, value, control))
         given = _checks.real("heads", self.heads)
         heads = _points("heads", given) if given.size else []
         if len(heads) > self.clusters:
             raise ValueError(f"heads has {len(heads)} points, but clusters is {self.clusters}")
-        values["heads"] = (*heads, *map(tuple, DESIGN["sites"][len(heads) : self.clusters]))
-        (values["centre"],) = _points("centre", [self.centre])
+        self.heads = tuple(_points("heads", heads + DESIGN["sites"][len(heads) : self.clusters]))
+        self.centre = _points("centre", [self.centre])[0]
 
 
 def _number(name: str, value: ArrayLike, control: dict[str, Any]) -> float:

@@ -1,7 +1,5 @@
 """From a setting to its network, its night and its means. vineyard.js does the same."""
 
-from functools import lru_cache
-
 import numpy as np
 
 import hwsn
@@ -14,7 +12,8 @@ from hwsn.model.layouts import chain_covariance
 def sensor_positions(cluster: int, sensors: int) -> Floats:
     """Return the ring in which a cluster's sensors stand, wherever the head goes."""
     angle = 2 * np.pi * np.arange(sensors) / sensors + cluster
-    return DESIGN["sites"][cluster] + DESIGN["ring"] * np.c_[np.cos(angle), np.sin(angle)]
+    ring = DESIGN["ring"] * np.column_stack([np.cos(angle), np.sin(angle)])
+    return np.add(DESIGN["sites"][cluster], ring)
 
 
 def _path_gain(points: Floats | Point, end: Point, reference: float, exponent: float) -> Floats:
@@ -36,7 +35,6 @@ def build_network(setting: Setting) -> hwsn.Network:
     return hwsn.Network(clusters)
 
 
-@lru_cache(maxsize=16)
 def plan(network: hwsn.Network, setting: Setting) -> hwsn.TrainingPlan:
     """Return Algorithm 2's plan, or the paper's pilots for the reader's own share."""
     total = float(hwsn.from_db(setting.budget_db))
@@ -57,16 +55,13 @@ def channel_estimate(network: hwsn.Network, pilot_power: Floats, night: int) -> 
 def nightly_errors(network: hwsn.Network, setting: Setting) -> Floats:
     """Return D, D₁ and D₂ on the nights that the page averages over, with shape (3, nights)."""
     fades = np.random.RandomState(0).standard_exponential((DESIGN["nights"], len(network)))
-    chosen, receiver = plan(network, setting), setting.receiver
+    chosen = plan(network, setting)
     estimate = np.sqrt(hwsn.channel_estimate_var(network, chosen.pilot_power) * fades)
-    known = network, chosen.total_power, np.sqrt(2 * network.fading_var * fades)
-    estimated = network, chosen.data_power, chosen.pilot_power, estimate
+    channel = np.sqrt(2 * network.fading_var * fades)
+    data, pilots, scheme = chosen.data_power, chosen.pilot_power, setting.scheme
+    d = hwsn.allocate(network, data, pilots, estimate, scheme=scheme, receiver=setting.receiver)
     # The real part is one widely linear estimate among many, so it has that receiver's bounds.
-    bounding = "widely_linear" if receiver == "real_part" else receiver
-    return np.array(
-        [
-            hwsn.allocate(*estimated, scheme=setting.scheme, receiver=receiver).mse,
-            hwsn.allocate_known_channel(*known, receiver=bounding).mse,
-            hwsn.allocate_clean_sensor_links(*known, receiver=bounding).mse,
-        ]
-    )
+    receiver = "widely_linear" if setting.receiver == "real_part" else setting.receiver
+    d1 = hwsn.allocate_known_channel(network, chosen.total_power, channel, receiver=receiver)
+    d2 = hwsn.allocate_clean_sensor_links(network, chosen.total_power, channel, receiver=receiver)
+    return np.array([d.mse, d1.mse, d2.mse])
