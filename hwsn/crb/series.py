@@ -5,7 +5,6 @@ here to be held against `received_density`.
 """
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from hwsn import _checks
@@ -71,22 +70,24 @@ def product_density(
 
 def _series(points: Complexes, first: complex, second: complex, terms: int | None) -> Floats:
     """Sum Lemma 2 for unit variances, with the paper's indices m, n and p."""
+    from scipy import special  # here, so that importing hwsn needs no SciPy
+
     k_x, k_y = abs(first), abs(second)
     # Only the cosine depends on the angle, so points on one circle share the rest.
     radius, circle = np.unique(np.abs(points), return_inverse=True)
     cosine = np.cos(np.angle(points) - np.angle(first * second))
     # Logarithms throughout: the factorials and the Bessel functions both overflow.
-    log_bessel = [np.log(scipy.special.k0e(2 * radius)) - 2 * radius]
-    ratio = scipy.special.k1e(2 * radius) / scipy.special.k0e(2 * radius)
+    log_bessel = [np.log(special.k0e(2 * radius)) - 2 * radius]
+    ratio = special.k1e(2 * radius) / special.k0e(2 * radius)
     by_cosine_power = np.zeros((_MOST_TERMS, radius.size))
     settled = np.zeros(radius.size, dtype=bool)
 
     for m in range(terms or _MOST_TERMS):
         n, n_plus_p = np.triu_indices(m + 1)
         p, power = n_plus_p - n, m - n_plus_p
-        log_factor = scipy.special.xlogy(m + n - p, k_x) + scipy.special.xlogy(m - n + p, k_y)
+        log_factor = special.xlogy(m + n - p, k_x) + special.xlogy(m - n + p, k_y)
         log_factor += power * np.log(2) - k_x**2 - k_y**2
-        log_factor -= sum(scipy.special.gammaln(index + 1) for index in (m, n, p, power))
+        log_factor -= sum(special.gammaln(index + 1) for index in (m, n, p, power))
         # Gather the coefficients by the power of the cosine and the order of K.
         table = np.full((m + 1, m + 1), -np.inf)
         np.logaddexp.at(table, (power, np.abs(n - p)), log_factor)
@@ -127,6 +128,8 @@ def complex_model_density(
     The arguments are those of `received_density`, but only `received` may be an array, and
     `error_var` must be positive. `terms` is as for `product_density`.
     """
+    from scipy import special
+
     points = complex_numbers("received", received)
     mean = _checks.real_number("fused_mean", fused_mean)
     variance = _checks.positive_number("fused_var", fused_var)
@@ -146,7 +149,7 @@ def complex_model_density(
             f"{(reach / 130) ** 2:.2g} or more here, and so must the variance of the product; "
             f"got {noise}"
         )
-    root, weight = scipy.special.roots_sh_legendre(rings)
+    root, weight = special.roots_sh_legendre(rings)
     # Crowding the rings towards zero tames the logarithmic peak there.
     radius, ring_weight = reach * root**2, 4 * np.pi * reach**2 * root**3 * weight / spokes
     nodes = np.outer(radius, np.exp(2j * np.pi * np.arange(spokes) / spokes))

@@ -7,7 +7,6 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
-import scipy
 
 import hwsn
 from hwsn.labs.diagnosis import attempt, require
@@ -161,6 +160,7 @@ def measure(one: Round, plan: hwsn.TrainingPlan, change_db: float = 0) -> float:
 
 def needed_db(one: Round, plan: hwsn.TrainingPlan) -> float:
     """Return the total power at which a plan of these proportions meets the round's target."""
+    from scipy.optimize import brentq  # here, so that the other labs need no SciPy
 
     @cache
     def excess(change_db: float) -> float:
@@ -171,7 +171,7 @@ def needed_db(one: Round, plan: hwsn.TrainingPlan) -> float:
         excess(0.0) * excess(end) <= 0,
         "Even with 40 dB more or less, the plan does not come to the target.",
     )
-    change_db = scipy.optimize.brentq(excess, 0.0, end, xtol=0.002)
+    change_db = brentq(excess, 0.0, end, xtol=0.002)
     return float(hwsn.to_db(plan.total_power)) + change_db
 
 

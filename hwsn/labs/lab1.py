@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from hwsn import Cluster, Network, amplification, fused_signal
@@ -12,6 +11,7 @@ from hwsn.labs.causes import Hints, examine
 from hwsn.labs.diagnosis import attempt, require
 from hwsn.labs.progress import Function, Lab
 from hwsn.labs.randomness import require_fresh_draws, require_gaussian
+from hwsn.model.layouts import chain_covariance
 
 
 def start() -> Lab:
@@ -43,7 +43,7 @@ def _uncorrelated(cov: Floats) -> Floats:
 
 def _simulate(function: Function) -> None:
     gains = np.array([1.0, 2.0]), np.array([1.0, -0.5, 2.0])
-    covs = np.array([[2.0, 2.4], [2.4, 4.0]]), 1.5 * scipy.linalg.toeplitz([1, 0.7, 0.49])
+    covs = np.array([[2.0, 2.4], [2.4, 4.0]]), chain_covariance(np.full(3, 1.5), 0.7)
     variances = 4.0, 9.0
 
     def draw(case: int, rng: np.random.Generator, samples: int) -> tuple[Floats, Floats, Floats]:
@@ -118,7 +118,7 @@ def _simulate(function: Function) -> None:
 def _lmmse_weights(function: Function) -> None:
     def right(gains: Floats, cov: Floats, var: float) -> Floats:
         # The error is a sum of independent parts, so its least variance is a least-squares fit.
-        parts = np.vstack([np.sqrt(var) * gains, scipy.linalg.cholesky(cov)])
+        parts = np.vstack([np.sqrt(var) * gains, np.linalg.cholesky(cov).T])
         return np.linalg.lstsq(parts, np.sqrt(var) * np.eye(len(parts))[0])[0]
 
     cases = {
@@ -163,8 +163,8 @@ def _lmmse_weights(function: Function) -> None:
 
 def _predicted_mse(function: Function) -> None:
     def right(weights: Floats, gains: Floats, cov: Floats, var: float) -> Floats:
-        error = np.append(weights @ gains - 1, weights)  # as a mixture of the source and noises
-        return error @ scipy.linalg.block_diag(var, cov) @ error
+        data_cov = var * np.outer(gains, gains) + cov
+        return np.sum(np.outer(weights, weights) * data_cov) + var * (1 - 2 * weights @ gains)
 
     model = np.array([1.0, 2.0]), np.array([[1.0, 0.5], [0.5, 2.0]]), 3.0
     cases = {

@@ -1,7 +1,6 @@
 """Self-checks for lab 3: lower bounds and the Cramér-Rao bound."""
 
 import numpy as np
-import scipy
 
 from hwsn import (
     Cluster,
@@ -189,7 +188,7 @@ def _fisher_information(function: Function) -> None:
             f = density(grid, source)
             in_source = (density(grid, source + 1e-7) - f) / 1e-7
             in_z = (density(grid + 1e-7, source) - f) / 1e-7
-            return scipy.integrate.trapezoid(integrand(f, in_source, in_z), grid)
+            return np.trapezoid(integrand(f, in_source, in_z), grid)
 
         return suspect
 
@@ -245,7 +244,8 @@ def _bayesian_bound(function: Function) -> None:
         return attempt(function, one_at_a_time, var)
 
     def mean(of: Function, deviation: float) -> float:
-        return scipy.integrate.quad(lambda x: of(deviation * x) * _gaussian(x, 0, 1), -9, 9)[0]
+        grid = np.linspace(-9, 9, 181)
+        return float(np.trapezoid(of(deviation * grid) * _gaussian(grid, 0, 1), grid))
 
     def with_nodes(deviation: Function, weight: float = 1) -> Function:
         return lambda information, var: 1 / (1 / var + weight * mean(information, deviation(var)))

@@ -1,9 +1,9 @@
 """Checks of a function that draws random numbers."""
 
 from collections.abc import Callable
+from statistics import NormalDist
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from hwsn.labs.diagnosis import hinted, require
@@ -32,6 +32,6 @@ def require_gaussian(samples: ArrayLike, what: str) -> None:
     deviation = ordered.std()
     require(abs(ordered.mean()) < 0.04 * deviation, f"The mean of {what} is not zero.")
     # The Kolmogorov-Smirnov distance. Chance stays below 0.01, and a uniform law gives 0.057.
-    expected = scipy.special.ndtr(ordered / deviation)
+    expected = np.vectorize(NormalDist(0, deviation).cdf)(ordered)
     distance = np.abs(expected - np.linspace(0, 1, ordered.size)).max()
     require(distance < 0.02, f"The variance of {what} is right, but the shape is not Gaussian.")

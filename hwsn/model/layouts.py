@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from hwsn import _checks
@@ -65,7 +64,7 @@ def nearest_head(sensor_positions: ArrayLike, head_positions: ArrayLike) -> Inte
     """
     sensors = points("sensor_positions", sensor_positions)
     heads = points("head_positions", head_positions, sensors.shape[1])
-    return scipy.spatial.distance.cdist(sensors, heads).argmin(axis=1)
+    return np.linalg.norm(sensors[:, None] - heads, axis=-1).argmin(axis=1)
 
 
 def cluster_order(sensor_positions: ArrayLike, head_positions: ArrayLike) -> Integers:
@@ -86,7 +85,10 @@ def spatial_covariance(positions: Floats, variances: Floats, length: float) -> F
     """Return a covariance whose correlation falls as exp(-distance / length)."""
     if length == 0:
         return np.diag(variances)
-    deviation, distance = np.sqrt(variances), scipy.spatial.distance.cdist(positions, positions)
+    deviation, distance = (
+        np.sqrt(variances),
+        np.linalg.norm(positions[:, None] - positions, axis=-1),
+    )
     return np.outer(deviation, deviation) * np.exp(-distance / length)
 
 
