@@ -1,6 +1,6 @@
 import pytest
 
-from tools.teaching import workspace
+from tools.teaching import copies, workspace
 
 
 @pytest.fixture
@@ -10,7 +10,7 @@ def files(tmp_path):
     source.write_bytes(b"first")
 
     def copy():
-        workspace.copy_missing({"labs/lab.ipynb": source}, folder)
+        copies.copy_missing({"labs/lab.ipynb": source}, folder)
 
     copy()
     return source, folder / "labs" / "lab.ipynb", copy
@@ -47,7 +47,7 @@ def test_renaming_a_copy_brings_a_fresh_one(files):
 def test_a_damaged_manifest_loses_no_edit(files, damage):
     _, mine, copy = files
     mine.write_bytes(b"edited")
-    (mine.parent.parent / workspace.MANIFEST).write_bytes(damage)
+    (mine.parent.parent / copies.MANIFEST).write_bytes(damage)
     copy()
     assert mine.read_bytes() == b"edited"
 

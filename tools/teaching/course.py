@@ -13,7 +13,7 @@ from urllib.parse import unquote
 from tools.files import write_whole
 from tools.notebooks import lab_sources
 from tools.process import TaskError, run_module, say
-from tools.teaching.workspace import copy_missing
+from tools.teaching.copies import copy_missing
 
 CONTEST_SEED = "contest_seed.txt"  # hwsn.labs.lab6 looks for this name
 

@@ -1,24 +1,20 @@
-"""Working copies of the book's files, which never replace what their owner has changed."""
+"""Make or update ``workspace/``, a reader's own copy of the chapters and labs."""
 
-import hashlib
-import json
-from collections.abc import Callable, Mapping
+import sys
 from pathlib import Path
 
-from tools.files import write_whole
-from tools.process import say
-
-# What each file held when it was copied, so that an edit can be told from an update.
-MANIFEST = ".copied.json"
+from tools.building.bibliography import Bibliography
+from tools.process import ROOT, say
+from tools.teaching.copies import copy_missing
 
 
 def reader_files(root: Path) -> dict[str, Path]:
-    """Return the chapters, their pictures and the student labs, by their path under ``book``."""
+    """Return the chapters, their pictures and the student labs, by their name in the workspace."""
     book = root / "book"
     files = {}
     for path in sorted(book.rglob("*")):
         relative = path.relative_to(book)
-        hidden = any(part.startswith(".") for part in relative.parts)
+        hidden = any(part.startswith((".", "_ext")) for part in relative.parts)
         solved = relative.parts[:2] == ("labs", "source") or relative.parts[0] == "homework"
         readable = path.suffix in {".ipynb", ".md", ".bib", ".png", ".svg"}
         if readable and not hidden and not solved:
@@ -26,37 +22,15 @@ def reader_files(root: Path) -> dict[str, Path]:
     return files
 
 
-def copy_missing(
-    files: Mapping[str, Path], folder: Path, read: Callable[[Path], bytes] = Path.read_bytes
-) -> None:
-    """Copy ``files`` into ``folder`` under their keys, and update copies that nobody edited."""
-    folder.mkdir(parents=True, exist_ok=True)
-    copied = _read_manifest(folder)
-    for name, source in files.items():
-        target, content = folder / name, read(source)
-        latest = _digest(content)
-        current = _digest(target.read_bytes()) if target.exists() else None
-        if current == latest:
-            copied[name] = latest
-        elif current is None or current == copied.get(name):
-            write_whole(target, content)  # half a notebook would pass for an edited one
-            copied[name] = latest
-        elif copied.get(name) != latest:
-            say(
-                f"Kept your {folder.name}/{name}, though the book's version has changed. "
-                "For the new one, rename yours and run this command again."
-            )
-    write_whole(folder / MANIFEST, json.dumps(copied, indent=1).encode())
+def update(root: Path) -> Path:
+    """Copy what is missing or out of date, keep what was edited, and return the folder."""
+    folder, works = root / "workspace", Bibliography(root / "book" / "references.bib")
+    copy_missing(reader_files(root), folder, works.for_jupyter)
+    return folder
 
 
-def _read_manifest(folder: Path) -> dict[str, str]:
-    """Without a readable manifest every file counts as edited, which loses nothing."""
+if __name__ == "__main__":
     try:
-        copied = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
-    except (OSError, ValueError):
-        return {}
-    return copied if isinstance(copied, dict) else {}
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+        say(f"Your work is saved in {update(ROOT)}")
+    except OSError as error:
+        sys.exit(f"\nrun.py: {error}")
