@@ -1,6 +1,6 @@
 """Figures and explorers in the book's style.
 
-Importing this package loads Matplotlib; ``import hwsn`` alone does not.
+Matplotlib and Pillow are imported only when something is drawn, as a browser may lack them.
 """
 
 from hwsn.display.explorer import Explorer

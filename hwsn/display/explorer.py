@@ -1,20 +1,22 @@
 """A figure with sliders: live in Jupyter, drawn in advance for the site."""
 
+from __future__ import annotations
+
 import inspect
 import itertools
 from collections.abc import Callable, Sequence
 from types import FunctionType
-from typing import Any
-
-import matplotlib as mpl
-from matplotlib.figure import Figure
-from PIL import Image
+from typing import TYPE_CHECKING, Any
 
 from hwsn.display import output
 from hwsn.display.figures import blank_figure
 from hwsn.display.layout import Layouts
 from hwsn.display.slider import Slider
-from hwsn.display.style import HEIGHT, RC
+from hwsn.display.style import HEIGHT, book_style
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from PIL import Image
 
 Position = tuple[int, ...]
 
@@ -80,7 +82,7 @@ class Explorer:
             ]
         }
         if output.build_target() == "latex":
-            with mpl.rc_context(RC):
+            with book_style():
                 self._for_book["pdf"] = output.pdf(figure)
         elif output.build_target():
             self._for_book["frames"] = self._every_frame()
@@ -97,7 +99,7 @@ class Explorer:
             self._draw(figure, **values)
             return figure
 
-        with mpl.rc_context(RC):
+        with book_style():
             try:
                 figure, image = self._layouts.rasterise(make_figure)
             except Exception as error:

@@ -1,16 +1,20 @@
 """Static figures with a caption and alt text."""
 
-from typing import Any
+from __future__ import annotations
 
-import matplotlib as mpl
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from hwsn.display import output
-from hwsn.display.style import HEIGHT, RC, WIDTH
+from hwsn.display.style import HEIGHT, STYLE, WIDTH
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def blank_figure(height: float) -> Figure:
     """Return an empty figure of the book's width, unknown to pyplot."""
+    from matplotlib.figure import Figure
+
     if not 0 < height <= 9:
         raise ValueError(f"height is {height!r}; expected inches, above 0 and at most 9")
     return Figure(figsize=(WIDTH, height), dpi=output.DPI, layout="constrained")
@@ -35,7 +39,9 @@ def subplots(
     tuple
         The figure, to give to :func:`show`, and its axes.
     """
-    mpl.rcParams.update(RC)
+    import matplotlib.style
+
+    matplotlib.style.use(STYLE)
     figure = blank_figure(height)
     return figure, figure.subplots(rows, columns, **options)
 
@@ -54,6 +60,8 @@ def show(figure: Figure, *, caption: str, alt: str, name: str | None = None) -> 
     name : str, optional
         A label by which the book can link to the figure.
     """
+    from matplotlib.figure import Figure
+
     if not isinstance(figure, Figure):
         raise ValueError(f"figure is {figure!r}; expected a Matplotlib Figure")
     description = output.Description(caption, alt, name)

@@ -1,15 +1,18 @@
 """Lay out an explorer's figure once, since that takes longer than drawing it."""
 
-from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from __future__ import annotations
 
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
-from PIL import Image
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, NamedTuple
 
 from hwsn.display import output
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+    from matplotlib.transforms import Bbox
+    from PIL import Image
 
 
 class _Place(NamedTuple):
@@ -20,7 +23,7 @@ class _Place(NamedTuple):
     y_label: tuple[float, float]
 
     @classmethod
-    def of(cls, axes: Axes) -> "_Place":
+    def of(cls, axes: Axes) -> _Place:
         box = axes.get_position(original=True)
         return cls(box, axes.xaxis.label.get_position(), axes.yaxis.label.get_position())
 

@@ -5,19 +5,21 @@ book's build needs travels in the first one's metadata, under ``"hwsn"``. The te
 of the outputs is therefore the same in Jupyter, under nbval and in a build.
 """
 
+from __future__ import annotations
+
 import base64
-import functools
 import html
 import io
 import os
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from IPython.display import display
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
-from matplotlib.figure import Figure
-from PIL import Image
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from PIL import Image
 
 DPI = 180
 CSS_PIXELS_PER_INCH = 100
@@ -74,21 +76,15 @@ class Description:
         return "".join(parts)
 
 
-_shared_renderer = functools.lru_cache(maxsize=4)(RendererAgg)
-
-
-class _Canvas(FigureCanvasAgg):
-    """Shares its renderer, since Matplotlib caches typeset labels per renderer."""
-
-    def get_renderer(self) -> RendererAgg:
-        return _shared_renderer(*self.get_width_height(), self.figure.dpi)
-
-
 def rasterise(figure: Figure) -> Image.Image:
     """Draw a figure once and return its pixels."""
+    from PIL import Image
+
+    from hwsn.display.canvas import Canvas
+
     figure.set_dpi(DPI)
     original = figure.canvas
-    canvas = _Canvas(figure)
+    canvas = Canvas(figure)
     try:
         canvas.draw()
     finally:
@@ -158,7 +154,7 @@ def publish(
         "hwsn": words | size | for_book,
     }
     display(data, metadata=metadata, raw=True)
-    # A Jupyter server sets this variable. Under nbval, a further output would be a mismatch.
+    # Set by a Jupyter server, and by the site. Under nbval, a further output would be a mismatch.
     if widget_bundle and "JPY_SESSION_NAME" in os.environ:
         stand_in = (
             f'{_STAND_IN_STYLE}<div class="hwsn-stand-in" style="display: none">'

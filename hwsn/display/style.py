@@ -1,10 +1,9 @@
 """One look for every figure, and one colour and dash pattern for each quantity."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from types import MappingProxyType
 from typing import Any
-
-from cycler import cycler
 
 WIDTH = 6.4  # inches; any wider and the text is too small on a phone
 HEIGHT = 3.8
@@ -60,7 +59,7 @@ _CLUSTER_COLOURS = (
 )
 _CLUSTER_DASHES = ("-", "--", "-.")
 
-RC: dict[Any, Any] = {
+_RC: dict[str, Any] = {
     "figure.figsize": (WIDTH, HEIGHT),
     # Opaque white keeps a figure readable on a dark page.
     "figure.facecolor": "white",
@@ -95,8 +94,17 @@ RC: dict[Any, Any] = {
     "lines.markersize": 5.5,
     "errorbar.capsize": 2.5,
     "image.cmap": "cividis",
-    "axes.prop_cycle": cycler(color=[_BLUE, _VERMILION, _GREEN, _PINK, _ORANGE, _SKY]),
+    "axes.prop_cycle": f"cycler(color={[_BLUE, _VERMILION, _GREEN, _PINK, _ORANGE, _SKY]})",
 }
+# From Matplotlib's defaults, so that a reader's matplotlibrc changes nothing.
+STYLE: list[Any] = ["default", _RC]
+
+
+def book_style() -> AbstractContextManager[None]:
+    """Return a context in which Matplotlib draws in the book's style."""
+    import matplotlib.style
+
+    return matplotlib.style.context(STYLE)
 
 
 def line(quantity: str, **overrides: Any) -> dict[str, Any]:

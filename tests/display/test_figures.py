@@ -3,10 +3,11 @@ import io
 import subprocess
 import sys
 
+import matplotlib
 import pytest
 from PIL import Image
 
-from hwsn.display import output, show, subplots
+from hwsn.display import Explorer, Slider, output, show, subplots
 
 
 def ramp(top=1):
@@ -64,12 +65,34 @@ def test_a_bad_height_is_refused(height):
         subplots(height=height)
 
 
-def test_importing_changes_no_setting_and_loads_no_pyplot():
+def test_importing_loads_nothing_that_a_browser_may_lack():
     program = (
-        "import sys, matplotlib; size = matplotlib.rcParams['font.size']; import hwsn.display;"
-        "print(matplotlib.rcParams['font.size'] == size, 'matplotlib.pyplot' in sys.modules)"
+        "import sys; from hwsn.display import *; remark(True, 'all is well'); line('mse');"
+        "print(*{'matplotlib', 'PIL', 'cycler'} & set(sys.modules))"
     )
-    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"True", b"False"]
+    assert subprocess.check_output([sys.executable, "-c", program]).split() == []
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: show(ramp(), caption="A ramp.", alt="A line."),
+        lambda: Explorer(
+            lambda figure, top: figure.subplots().plot([0, top]),
+            top=Slider("Top", [1, 2]),
+            caption="A ramp.",
+            alt="A line.",
+        )._ipython_display_(),
+    ],
+)
+def test_a_readers_matplotlibrc_changes_no_figure(outputs, tmp_path, draw):
+    draw()
+    settings = tmp_path / "matplotlibrc"
+    settings.write_text("text.usetex: True\nlines.marker: x\n", encoding="utf-8")
+    matplotlib.rc_file(settings)
+    draw()
+    usual, readers = (data["image/png"] for data, _ in outputs if "image/png" in data)
+    assert usual == readers
 
 
 GRID = [[0, 1], [2, 3]]

@@ -49,7 +49,7 @@ def _edited(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> list[str]
     app.connect("build-finished", keep_record, priority=950)
     if now[""] != before.get("") or app.config.nb_execution_mode == "force":
         # Sphinx would keep removed pages, and judges the source pages by date.
-        for folder in ("book", "_modules", "downloads"):
+        for folder in ("book", "_modules", "downloads", "lite", "slides"):
             shutil.rmtree(Path(app.outdir, folder), ignore_errors=True)
         return list(env.found_docs)
     return [name for name in now if now[name] != before.get(name)]

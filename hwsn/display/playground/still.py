@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,14 +14,14 @@ from hwsn.display.figures import blank_figure
 from hwsn.display.playground import Playground, vineyard
 from hwsn.display.playground.assets import DESIGN
 from hwsn.display.playground.setting import Setting
-from hwsn.display.style import COLOURS, RC, line
+from hwsn.display.style import COLOURS, book_style, line
 
 
 def show_still(playground: Playground, compact: bool) -> None:
     """Show the picture. Outside a build the widget goes with it, and Jupyter prefers that."""
     target = output.build_target()
     for_book: dict[str, Any] = {"playground": {"start": playground.setting, "compact": compact}}
-    with mpl.rc_context(RC):
+    with book_style():
         figure = draw_still(playground, compact)
         still = output.rasterise(figure)
         if target == "latex":
