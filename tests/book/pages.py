@@ -43,6 +43,10 @@ def code(cells):
     return "\n".join(cell.text for cell in cells if cell.is_code)
 
 
+def printed(cells):
+    return "".join("".join(output.get("text", "")) for cell in cells for output in cell.outputs)
+
+
 def without_folds(text):
     return re.sub(r"(?ms)^(:{3,})\{[^\n]*\n:class: [^\n]*dropdown.*?^\1$", "", text)
 

@@ -2,7 +2,7 @@
 
 import re
 
-from tests.book.pages import ROOT, cells, each_chapter, prose
+from tests.book.pages import ROOT, cells, each_chapter, printed, prose
 
 NUMBER = r"[-−]?\d[\d,]*(?:\.\d+)?"
 
@@ -20,7 +20,7 @@ def test_each_check_number_is_within_its_tolerance_of_the_solution(chapter):
     (check,) = re.findall(r"(?s)-homework\n.*?\*Check:\*(.*?)\n:::", prose(cells(chapter)))
     quoted = re.findall(rf"({NUMBER})%? ± ({NUMBER})", check)
     (answers,) = (cell for cell in solution(chapter) if "answers" in cell.tags)
-    lines = "".join("".join(output["text"]) for output in answers.outputs).splitlines()
+    lines = printed([answers]).splitlines()
     assert quoted
     for line, (value, tolerance) in zip(lines, quoted, strict=True):
         computed = re.search(NUMBER, line.rpartition(":")[2])[0]
