@@ -1,11 +1,13 @@
 """Conventions that let one notebook read well in JupyterLab and in the book."""
 
 import re
+from copy import deepcopy
 from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 from sphinx.transforms import SphinxTransform
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
@@ -118,7 +120,26 @@ def _fold_boxes(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         box[:] = [start, title, middle, *content, end]
 
 
+def _restore_numbers(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Sphinx writes a page again if its numbers are not those that it gave last time."""
+    env.toc_fignumbers = env.domaindata["std"].get("running_numbers", {})
+    return []
+
+
+def _count_by_page(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Count from 1 on each page that has no number, as the PDF does."""
+    env.domaindata["std"]["running_numbers"] = deepcopy(env.toc_fignumbers)
+    for kinds in env.toc_fignumbers.values():
+        for numbers in kinds.values():
+            for serial, (anchor, number) in enumerate(numbers.items(), 1):
+                numbers[anchor] = (*number[:-1], serial)
+    return []
+
+
 def setup(app: Sphinx) -> None:
+    # Sphinx numbers the figures, equations and boxes between these two.
+    app.connect("env-get-updated", _restore_numbers, priority=400)
+    app.connect("env-get-updated", _count_by_page, priority=600)
     app.add_transform(NameImportFolds)
     app.connect("doctree-resolved", _fold_boxes, priority=950)
     app.add_transform(FoldSolutionCells)
