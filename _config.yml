@@ -48,7 +48,7 @@ sphinx:
     bibtex_default_style: plain
     html_static_path: [book/_static]
     html_css_files: [book.css, boxes.css, figures.css]
-    html_js_files: [explorer.js, accessibility.js, navigation.js]
+    html_js_files: [explorer.js, enlarge.js, accessibility.js, navigation.js]
     mathjax_path: mathjax/tex-chtml.js
     copybutton_prompt_text: '>>> |\.\.\. '
     copybutton_prompt_is_regexp: true

@@ -57,6 +57,10 @@ def _save(app: Sphinx, docname: str, picture: dict[str, Any]) -> dict[str, Any]:
         _write(Path(app.outdir) / "_images", frame, ".webp")
         for frame in picture["frames"]
     ]
+    for file, frame in zip(files, picture["frames"], strict=True):
+        # For enlarge.js, as a page that was opened from disk can read only scripts.
+        script = f'takePicture("data:image/webp;base64,{frame}");\n'
+        file.with_suffix(".webp.js").write_text(script, encoding="ascii")
     return picture | {
         "frames": [relative_uri(page, f"_images/{f.name}") for f in files]
     }
@@ -135,8 +139,6 @@ class PictureDirective(SphinxDirective):
         words, messages = self.state.inline_text(picture["caption"], self.lineno)
         caption = nodes.caption("", "", *words)
         figure = nodes.figure(classes=["hwsn-figure"])
-        if "/labs/" in self.env.docname:
-            figure["classes"].append("hwsn-unnumbered")
         if picture.get("heat_map"):
             figure["classes"].append("hwsn-heat-map")
         if "pdf" in picture:
