@@ -6,6 +6,7 @@ parts:
       - file: book/overview
       - file: book/primer
       - file: book/notation
+      - file: book/course
   - caption: Foundations
     numbered: 2
     chapters:

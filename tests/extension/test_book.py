@@ -1,4 +1,4 @@
-"""The Sphinx extension and the refresh script, on a two-page book with the real settings."""
+"""The Sphinx extension and the refresh script, on a small book with the real settings."""
 
 import re
 import shutil
@@ -19,6 +19,12 @@ FRONT = """# Front
 
 [The ramp](ramp.ipynb#eq-ramp), [its theorem](ramp.ipynb#thm-ramp),
 [its exercise](ramp.ipynb#ex-ramp) and [its figure](ramp.ipynb#fig-ramp), after arXiv:1906.08330.
+
+$$
+y = 0
+$$ (eq-front)
+
+Here are [the slides](../slides/ramp.html).
 
 :::{prf:remark}
 No label.
@@ -56,6 +62,58 @@ Which way?
 **Yes.** It climbs.
 :::
 ::::
+"""
+
+RULES = """# Rules
+
+What is shown? Not much.
+
+Skip this.
+
+## Chosen
+
+Spoken first. Shown, as in [the ramp](ramp.ipynb#eq-ramp), are
+
+$$
+u = 1,
+$$
+
+and
+
+$$
+v = 2.
+$$ (eq-shown)
+
+Here v is two. Spoken last.
+
+<!-- no-slide -->
+$$
+w = 3.
+$$ (eq-dropped)
+
+:::{prf:proof}
+Proved.
+:::
+
+<!-- slide -->
+Tagged. Twice.
+
+## Skipped
+
+:::{admonition} Optional at a first reading
+:class: optional
+
+Later.
+:::
+
+$$
+x = 4.
+$$ (eq-optional)
+
+## Summary
+
+- A main point.
+- *Optional.* A lesser one.
 """
 
 EXPLORER = """
@@ -104,11 +162,15 @@ def write_book(root, url="", slopes="[1, 2]"):
     shutil.copy(ROOT / "book" / "references.bib", root / "book")
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     config["repository"]["url"] = url
-    part = {"caption": "Slopes", "numbered": 2, "chapters": [{"file": "book/ramp"}]}
-    toc = {"format": "jb-book", "root": "book/front", "parts": [part]}
+    chapters = [{"file": "book/ramp"}, {"file": "book/rules"}]
+    part = {"caption": "Slopes", "numbered": 2, "chapters": chapters}
+    parts = [part, {"chapters": [{"file": "book/back"}]}]
+    toc = {"format": "jb-book", "root": "book/front", "parts": parts}
     (root / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     (root / "_toc.yml").write_text(yaml.safe_dump(toc), encoding="utf-8")
-    (root / "book" / "front.md").write_text(FRONT, encoding="utf-8")
+    back = "# Back\n\n$$\ny = 1\n$$ (eq-back)\n"
+    for name, text in {"front": FRONT, "rules": RULES, "back": back}.items():
+        (root / "book" / f"{name}.md").write_text(text, encoding="utf-8")
     write_notebook(root / "book" / "ramp.ipynb", slopes)
 
 
@@ -127,8 +189,8 @@ def build(root):
     return python(*command(root, sys.executable)[1:], cwd=ROOT)
 
 
-def read_page(root, name):
-    text = (root / "_build" / "html" / "book" / f"{name}.html").read_text(encoding="utf-8")
+def read_page(root, name, folder="book"):
+    text = (root / "_build" / "html" / folder / f"{name}.html").read_text(encoding="utf-8")
     return BeautifulSoup(text, "html.parser")
 
 
@@ -176,6 +238,40 @@ def test_the_site(built):
 
 @pytest.mark.slow
 @pytest.mark.xdist_group("small book")
+def test_each_unnumbered_page_counts_from_one(built):
+    for name in ("front", "back"):
+        assert read_page(built, name).select_one(".eqno").text == "(1)#"
+
+
+def words(tags):
+    return [" ".join(tag.get_text(" ").split()) for tag in tags]
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("small book")
+def test_what_the_slides_show_and_what_they_leave_to_the_notes(built):
+    deck = read_page(built, "rules", "slides")
+    assert words(notes.extract() for notes in deck.select(".notes")) == [
+        r"Skip this. Spoken first. Spoken last. (2.2) \[ w = 3. \]",
+    ]
+    assert words(deck.select("section > :first-child")) == [
+        "2. Rules",
+        "2.1. Chosen",
+        "2.3. Summary",
+    ]
+    assert words(deck.select(".item")) == [
+        "What is shown? Not much.",
+        r"Shown, as in the ramp , are \[ u = 1, \] and (2.1) \[ v = 2. \] Here v is two.",
+        "Tagged. Twice.",
+        "A main point.",
+    ]
+    assert deck.select_one(".item a")["href"] == "../book/ramp.html#equation-eq-ramp"
+    assert read_page(built, "rules").select_one(".hwsn-links a")["href"] == "../slides/rules.html"
+    assert read_page(built, "front").find("a", string="the slides")["href"] == "../slides/ramp.html"
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("small book")
 def test_the_portable_notebook(built):
     folder = built / "_build" / "html" / "downloads"
     notebook = nbformat.read(folder / "ramp.ipynb", as_version=4)
@@ -215,7 +311,9 @@ def test_the_latex_source(tmp_path):
     write_book(tmp_path)
     folder = pdf.write_latex(tmp_path)
     source = (folder / "hwsn.tex").read_text(encoding="utf-8").replace(r"\detokenize", "")
-    assert re.findall(r"\\(?:chapter|hwsnpart)\{(\w+)", source) == ["Front", "Slopes", "A"]
+    titles = re.findall(r"\\(?:chapter|hwsnpart)\{(\w+)", source)
+    assert titles == ["Front", "Slopes", "A", "Rules", "Back"]
+    assert "Here are the slides." in source
     assert "Theorem 1.1 (Growth)" in source
     assert "A still of an explorer" in source
     assert "draw" not in source

@@ -14,6 +14,7 @@ _MODULES = (
     "incremental",
     "pictures",
     "structure",
+    "slides",
     "api",
     "origins",
     "citations",

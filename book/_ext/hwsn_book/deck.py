@@ -1,0 +1,184 @@
+"""Choose a chapter's slides from its page, so that they keep its words and its numbers."""
+
+import re
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass, field
+from urllib.parse import urljoin
+
+from bs4 import BeautifulSoup, Comment, NavigableString, Tag
+
+# A theorem or an algorithm has the class "proof" too, but a proof has no title.
+_SHOWN = (
+    "figure, table, div.math:has(.eqno), .proof:has(> .admonition-title):not(.dropdown),"
+    ".check, .tip:has(> .dropdown)"
+)
+_RUNNING_TEXT = "p, div.math, ul, ol, table"
+_SPOKEN = f"{_RUNNING_TEXT}, .output, :is(.note, .warning):not(.dropdown)"
+_FULL_STOP = re.compile(r"[.?!](\)|</\w+>|\\end\{\w+\}|\\]|\s)*$")
+_LEFT_OUT = ("Exercises", "Further reading")
+_TALL = 0.62  # a picture's height over its width, above which its words go beside it
+
+
+@dataclass
+class Item:
+    """Something to show. Neighbours of the kind "text" share a slide."""
+
+    heading: str
+    kind: str
+    blocks: list[Tag]
+    notes: list[Tag] = field(default_factory=list)
+
+
+def slides(body: str, docname: str) -> list[list[Item]]:
+    """Return the slides for the body of a chapter's page."""
+    page = _tidy(body, docname)
+    title = page.select("h1")[0].extract().decode_contents()
+    opening = page.select(":scope > p:not(:not(p) ~ p)")
+    asking = max((i for i, p in enumerate(opening) if "?" in p.text), default=0)
+    deck = [[Item(title, "opening", [p.extract() for p in opening[: asking + 1]])]]
+    for aims in page.select(":scope > ul"):
+        aims["data-tag"] = "slide"
+    for item in _items(page, title, optional=False):
+        last = deck[-1][-1]
+        if item.kind == last.kind == "text" and item.heading == last.heading:
+            deck[-1].append(item)
+        else:
+            deck.append([item])
+    return deck
+
+
+def _tidy(body: str, docname: str) -> Tag:
+    """Return the chapter without its code, and with each tag on its item."""
+    page = BeautifulSoup(body, "html.parser").select("section")[0]
+    for unwanted in page.select(".headerlink, .hwsn-links, .hwsn-install, span:empty"):
+        unwanted.decompose()
+    for wrapper in page.select(".pst-scrollable-table-container"):
+        wrapper.unwrap()
+    for comment in page.find_all(string=lambda text: isinstance(text, Comment)):
+        if block := comment.find_next_sibling():
+            block["data-tag"] = comment.strip()
+    for tag in ("slide", "no-slide"):
+        for output in page.select(f".tag_{tag} .cell_output > *"):
+            output["data-tag"] = tag
+    for cell in page.select("div.cell"):
+        cell.replace_with(*cell.select(".cell_output > :is(figure, .output)"))
+    for inside in page.select(".admonition section"):
+        inside.name = "div"  # reveal.js takes any section for a slide
+    for link in page.select("a[href]"):
+        address = urljoin(f"/{docname}.html", str(link["href"]))
+        link["href"], link["target"] = re.sub("^/", "../", address), "_blank"
+    for picture in page.select("img"):
+        del picture["loading"]  # or it would be missing in print
+    return page
+
+
+def _sentences(paragraph: Tag) -> list[Tag]:
+    """Return a paragraph for each sentence. The first has the class "first"."""
+    html = '<p class="first">'
+    for child in paragraph.children:
+        words = [str(child)]
+        if isinstance(child, NavigableString):
+            words = re.split(r"(?=\s)", child.output_ready())
+        for word in words:
+            if re.match(r"\s(?![a-z])", word) and _FULL_STOP.search(html[-30:]):
+                html += "</p><p>"
+            html += word
+    return BeautifulSoup(f"{html}</p>", "html.parser").find_all("p")
+
+
+def _passages(section: Tag) -> Iterator[list[Tag]]:
+    """Yield each sentence, with any formulas or list in it, and each other block alone."""
+    sentence: list[Tag] = []
+    for block in section.select(":scope > :not(section)"):
+        if sentence and not block.css.match(_RUNNING_TEXT):
+            yield sentence
+            sentence = []
+        for part in (
+            _sentences(block) if block.css.match("p:not([data-tag])") else [block]
+        ):
+            sentence.append(part)
+            if not part.css.match("p, div.math") or _FULL_STOP.search(str(part)):
+                yield sentence
+                sentence = []
+    if sentence:
+        yield sentence
+
+
+def _items(section: Tag, heading: str, optional: bool) -> list[Item]:
+    """Return the items of a section, and of the sections inside it."""
+    chosen = "[data-tag=slide]" + ("" if optional else f", {_SHOWN}")
+    items: list[Item] = []
+    notes: list[Tag] = []
+    for passage in _passages(section):
+        first = passage[0]
+        follows = items and items[-1].blocks[-1].css.match("div.math") and not notes
+        if follows and first.text.startswith("Here "):  # it names the formula's symbols
+            items[-1].blocks += passage
+            continue
+        if items and first.css.match("p.first, p[data-tag]"):
+            # Only the paragraph just before an item leads up to it.
+            items[-1].notes, notes = items[-1].notes + notes, []
+        if any(b.css.match(f":is({chosen}):not([data-tag=no-slide])") for b in passage):
+            _add(items, Item(heading, "text", passage, notes))
+            notes = []
+        elif first.css.match(_SPOKEN) and not optional:
+            notes += passage
+    for inner in section.find_all("section", recursive=False):
+        title = inner.select("h2, h3, h4")[0].extract()
+        name = title.text.lstrip("0123456789. ")
+        if name == "Summary":
+            for point in inner.select(
+                "li:has(em:first-child:-soup-contains(Optional))"
+            ):
+                point.decompose()
+            for points in inner.select(":scope > :is(ul, table)"):
+                points["data-tag"] = "slide"
+        if name not in _LEFT_OUT:
+            above = "" if title.name == "h2" else f"{heading} · "
+            is_optional = optional or bool(inner.select(":scope > .optional"))
+            later = _items(inner, above + title.decode_contents(), is_optional)
+            if later and not items:
+                later[0].notes, notes = notes + later[0].notes, []
+            elif items:
+                items[-1].notes, notes = items[-1].notes + notes, []
+            items += later
+    if items:
+        items[-1].notes += notes
+    return items
+
+
+def _add(items: list[Item], item: Item) -> None:
+    """Add an item under its kind. A question comes twice: with its folds shut, and open."""
+    box = item.blocks[0]
+    if box.name == "figure":
+        item.kind = "figure"
+        width, height = (
+            int(str(box.select("img")[0][key])) for key in ("width", "height")
+        )
+        box["data-shape"] = "tall" if height > _TALL * width else "wide"
+    elif box.select("details"):
+        question = copy(box)
+        for fold in question.select(".dropdown:not(.choice), .choice summary ~ *"):
+            fold.decompose()
+        for fold in [
+            *box.select("details, summary"),
+            *question.select("details, summary"),
+        ]:
+            fold.unwrap()
+        explorer = items and items[-1].blocks[0].select_one(
+            ".hwsn-explorer + figcaption p"
+        )
+        if box.css.match(".tip") and explorer:
+            # The room predicts with the explorer in sight, and its caption could tell them.
+            items[-1].notes += [
+                explorer.select(".caption-text")[0].extract(),
+                *item.notes,
+            ]
+            explorer.append(question)
+        else:
+            items.append(Item(item.heading, "question", [question], item.notes))
+        item.kind, item.notes = "answer", []
+    elif box.css.match(".admonition"):
+        item.kind = "box"
+    items.append(item)
