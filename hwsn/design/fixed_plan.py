@@ -9,7 +9,7 @@ from hwsn import _checks
 from hwsn._checks import Floats, Integers, Seed
 from hwsn.design.fixed_error import Design, Statistics
 from hwsn.design.fixed_search import search
-from hwsn.experiments.monte_carlo import Sampler
+from hwsn.experiments.monte_carlo import Outcomes, Sampler
 from hwsn.field.calibration import Calibration
 from hwsn.model.network import Network
 from hwsn.progress import progress
@@ -68,9 +68,9 @@ class FixedPlan:
         return "\n".join([*lines, f"total power {self.total_power:.4g}, mean MSE {mse}"])
 
 
-def _mse_column(model: Statistics, design: Design, fades: Floats) -> Floats:
-    information = model.combine(design, fades.clip(1e-12))[0]
-    return np.column_stack([1 / (1 / model.source_var + information), np.zeros(len(fades))])
+def _errors(model: Statistics, design: Design, fades: Floats) -> Outcomes:
+    information = model.combine(design, fades)[0]
+    return Outcomes({"mse": 1 / (1 / model.source_var + information)}, np.full(len(fades), True))
 
 
 def checked_caps(max_sensor_power: float, max_head_power: float) -> tuple[float, float]:
@@ -109,10 +109,10 @@ def fixed_plan(
     signal, _, sum_power = team.model.sums(design)
     scale = np.where(signal < 0, -1, 1) * np.sqrt(design.head_power / sum_power) @ members
     weight[sensors] = scale * np.sign(scaled) * np.sqrt(design.link_noise / team.model.link_var) + 0
-    means = sampler.average("plan_fixed", partial(_mse_column, team.model, design), len(members))
+    means = sampler.average("plan_fixed", partial(_errors, team.model, design), len(members))
     warn_unconverged("plan_fixed", int(not fit.converged), 1, "Its mse is still this plan's own.")
     powers = head_power, head_power.copy()
-    return FixedPlan(sizes, power, alpha, weight, *powers, means.average(0), fit.converged)
+    return FixedPlan(sizes, power, alpha, weight, *powers, means["mse"].average(), fit.converged)
 
 
 def plan_fixed(

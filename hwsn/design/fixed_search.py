@@ -11,11 +11,10 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from hwsn._checks import Floats
 from hwsn.design.fixed_error import Design, Statistics
-from hwsn.model.fades import sobol_fades
+from hwsn.model.fades import deepen, sobol_fades
 
 _SCREENING_DRAWS, _FITTING_DRAWS = 256, 2048
 _MAX_STEPS = 1000
@@ -73,10 +72,10 @@ class Team:
 
     def descend(self, point: Floats, price: float, fades: Floats, tol: float) -> Fit:
         """Minimise the loss plus a charge for the budget: an augmented Lagrangian."""
+        from scipy.optimize import minimize  # here, so that importing hwsn needs no SciPy
+
         sensors, limits = len(self.model.cost), self.limits
-        # Deep fades carry the mean of a small team. So visit them more often, and weight them back.
-        uniform, depth = -np.expm1(-fades[:, self.heads]), 1 + 2 / len(self.heads)
-        fades, chance = -np.log1p(-(uniform**depth)), np.prod(uniform ** (depth - 1), axis=1)
+        fades, chance = deepen(fades[:, self.heads], len(fades))
         # The optimiser's first step has the length 1, which should be a small move for any radio.
         unit = np.append(np.ones(sensors), np.minimum(1, limits * np.sqrt(len(limits)))) / 10
 
@@ -98,7 +97,7 @@ class Team:
 
         bounds = [(None, None)] * sensors + [(1e-9, top) for top in limits / unit[sensors:]]
         options = {"maxiter": _MAX_STEPS, "maxcor": 20, "ftol": tol, "gtol": 0}
-        found = scipy.optimize.minimize(
+        found = minimize(
             objective, point / unit, method="L-BFGS-B", jac=True, bounds=bounds, options=options
         )
         point = found.x * unit
@@ -114,7 +113,7 @@ def search(
 ) -> Fit:
     """Try teams of the best heads, change the winner one head at a time, then fit it closely."""
     clusters = len(model.members)
-    fades = sobol_fades(_FITTING_DRAWS, clusters, rng).clip(1e-12)
+    fades = sobol_fades(_FITTING_DRAWS, clusters, rng)
 
     @cache
     def fit(heads: frozenset[int]) -> Fit:

@@ -7,7 +7,6 @@ from functools import cache, partial
 from typing import Literal, TypeAlias, TypeVar, get_args
 
 import numpy as np
-import scipy
 
 from hwsn import _checks
 from hwsn._checks import Seed
@@ -15,7 +14,7 @@ from hwsn.allocation.schemes import Allocator
 from hwsn.bounds import mse_centralised
 from hwsn.design.fixed_error import Statistics
 from hwsn.design.fixed_plan import FixedPlan, checked_caps, fixed_plan
-from hwsn.experiments.averages import Protocol, mse_columns
+from hwsn.experiments.averages import Policy
 from hwsn.experiments.monte_carlo import Sampler
 from hwsn.field.calibration import Calibration
 from hwsn.model.network import Network
@@ -80,6 +79,8 @@ def _lowest_level(
     step_db: float,
 ) -> float:
     """Return the lowest level tried, in dB, whose plan has no `excess`, or else infinity."""
+    from scipy.optimize import brentq  # here, so that importing hwsn needs no SciPy
+
     met = []
 
     @cache
@@ -93,7 +94,7 @@ def _lowest_level(
     while abs(near) < _RANGE_DB:
         far = float(np.clip(near + step, -_RANGE_DB, _RANGE_DB))
         if (tracked(far) > 0) != short:
-            scipy.optimize.brentq(tracked, near, far, xtol=_ACCURACY_DB)
+            brentq(tracked, near, far, xtol=_ACCURACY_DB)
             break
         near, step = far, 2 * step
     return min(met, default=np.inf)
@@ -213,10 +214,10 @@ def least_power(
     allocator = Allocator(scheme, method, receiver or "linear", tol)
 
     def measure(plan: TrainingPlan) -> Average:
-        protocol = Protocol(network, plan.data_power, plan.pilot_power, allocator)
-        means = sampler.average("least_power", partial(mse_columns, [protocol]), len(network))
+        policy = Policy(network, plan.data_power, plan.pilot_power, allocator)
+        means = sampler.average("least_power", policy.errors, len(network))
         advance(1)
-        return means.average(0)
+        return means["mse"].average()
 
     @cache
     def planned(level_db: float, planner: Planning) -> TrainingPlan:

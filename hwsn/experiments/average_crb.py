@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from hwsn._checks import Floats, Seed
 from hwsn.allocation.schemes import Allocator
 from hwsn.crb.bound import bayesian_crb
-from hwsn.experiments.averages import Protocol
-from hwsn.experiments.monte_carlo import Sampler
+from hwsn.experiments.averages import Policy
+from hwsn.experiments.monte_carlo import Outcomes, Sampler
 from hwsn.model.network import Network
 from hwsn.options import Method, Receiver, Sampling, Scheme
 from hwsn.results import Average
@@ -41,17 +41,12 @@ class AverageCRB:
         return self.mse.converged
 
 
-def crb_columns(protocol: Protocol, fades: Floats) -> Floats:
-    """Return the information, the bound and D for each draw, then a flag for failure."""
-    result = protocol.run(fades)
-    bound = bayesian_crb(
-        protocol.network,
-        result.sensor_power,
-        result.head_power,
-        protocol.pilot_power,
-        np.sqrt(protocol.gain(fades)),
-    )
-    return np.column_stack([1 / bound, bound, result.mse, ~result.converged])
+def crb_outcomes(policy: Policy, fades: Floats) -> Outcomes:
+    """Return the information, the bound and D for each draw."""
+    result, channel = policy.run(fades), np.sqrt(policy.gain(fades))
+    powers = result.sensor_power, result.head_power, policy.pilot_power
+    bound = bayesian_crb(policy.network, *powers, channel)
+    return Outcomes({"information": 1 / bound, "bound": bound, "mse": result.mse}, result.converged)
 
 
 def average_crb(
@@ -83,9 +78,8 @@ def average_crb(
     True
     """
     allocator = Allocator(scheme, method, receiver, tol, max_iterations)
-    statistic = partial(crb_columns, Protocol.checked(network, data_power, pilot_power, allocator))
+    statistic = partial(crb_outcomes, Policy.checked(network, data_power, pilot_power, allocator))
     sampler = Sampler.checked(trials, rng, executor, sampling)
-    means = sampler.average("average_crb", statistic, len(network), mse=2)
-    bound = 1 / means.mean[0]
-    paper = means.propagate(bound, np.array([-(bound**2), 0, 0, 0]))
-    return AverageCRB(paper, means.average(1), means.average(2))
+    means = sampler.average("average_crb", statistic, len(network), "Raise max_iterations or tol.")
+    paper = means["information"].reciprocal()
+    return AverageCRB(paper.average(), means["bound"].average(), means["mse"].average())

@@ -1,6 +1,5 @@
 """The MSE of a plan, and of the bounds, averaged over the fading."""
 
-from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +13,7 @@ from hwsn._checks import Floats, Seed
 from hwsn.allocation.ideal import allocate_clean_sensor_links
 from hwsn.allocation.result import Allocation
 from hwsn.allocation.schemes import Allocator
-from hwsn.experiments.monte_carlo import Sampler
+from hwsn.experiments.monte_carlo import Outcomes, Sampler
 from hwsn.model.channel import channel_estimate_var
 from hwsn.model.network import Network, cluster_count
 from hwsn.options import Method, Planning, Receiver, Sampling, Scheme
@@ -24,7 +23,7 @@ from hwsn.training.planning import plan_training
 
 
 @dataclass(frozen=True, eq=False)
-class Protocol:
+class Policy:
     """A network with its pilots fixed, and the way that it spends the data power."""
 
     network: Network
@@ -36,8 +35,8 @@ class Protocol:
     @classmethod
     def checked(
         cls, network: Network, data_power: float, pilot_power: ArrayLike, allocator: Allocator
-    ) -> "Protocol":
-        """Build a protocol from a user's arguments."""
+    ) -> "Policy":
+        """Build a policy from a user's arguments."""
         clusters = cluster_count(network)
         pilots = _checks.nonnegative("pilot_power", pilot_power, infinite=True)
         pilots = _checks.one_each("pilot_power", pilots, clusters, "cluster")
@@ -51,7 +50,7 @@ class Protocol:
         planning: Planning | float,
         allocator: Allocator,
         seed: int,
-    ) -> "Protocol":
+    ) -> "Policy":
         """Plan the pilots by a method of `plan_training`, or as equal parts of a fixed share."""
         if isinstance(planning, str):
             plan = plan_training(
@@ -76,12 +75,10 @@ class Protocol:
         gain = self.gain(fades)
         return self.allocator.for_gains(self.network, self.data_power, self.pilot_power, gain)
 
-
-def mse_columns(protocols: Sequence[Protocol], fades: Floats) -> Floats:
-    """Return each protocol's D for each draw, then a flag for failure to converge."""
-    results = [protocol.run(fades) for protocol in protocols]
-    failed = ~np.all([result.converged for result in results], axis=0)
-    return np.column_stack([*(result.mse for result in results), failed])
+    def errors(self, fades: Floats) -> Outcomes:
+        """Return D for each draw."""
+        result = self.run(fades)
+        return Outcomes({"mse": result.mse}, result.converged)
 
 
 def average_mse(
@@ -102,8 +99,8 @@ def average_mse(
     """Return the mean of D over the fading, with `allocate` run afresh for every draw.
 
     Memory does not grow with `trials`. A run longer than two seconds shows a progress bar in a
-    terminal or a notebook. Where rare deep fades carry the mean, a second pass draws them more
-    often and weights them back. Its result is returned if it contradicts the first.
+    terminal or a notebook. Rare deep fades can carry the mean, so they are drawn more often than
+    they occur, and weighted back.
 
     Parameters
     ----------
@@ -114,8 +111,8 @@ def average_mse(
     trials : int
         The number of channel draws, at least 2.
     rng : int or numpy.random.Generator
-        The same integer gives the same fading for any powers, scheme or receiver, so that
-        differences between them are far more accurate than the means.
+        The same integer gives the same fades and weights for any powers, scheme or receiver, so
+        that differences between them are far more accurate than the means.
     executor : concurrent.futures.Executor, optional
         Shares the draws among workers. It does not change the result.
     sampling : {"random", "sobol"}
@@ -131,12 +128,15 @@ def average_mse(
     0.20 ± 0.00
     """
     allocator = Allocator(scheme, method, receiver, tol, max_iterations)
-    statistic = partial(
-        mse_columns, [Protocol.checked(network, data_power, pilot_power, allocator)]
-    )
+    policy = Policy.checked(network, data_power, pilot_power, allocator)
     sampler = Sampler.checked(trials, rng, executor, sampling)
-    means = sampler.average("average_mse", statistic, len(network))
-    return means.average(0)
+    remedy = "Raise max_iterations or tol."
+    return sampler.average("average_mse", policy.errors, len(network), remedy)["mse"].average()
+
+
+def _differences(policy: Policy, other: Policy, fades: Floats) -> Outcomes:
+    first, second = policy.run(fades), other.run(fades)
+    return Outcomes({"difference": first.mse - second.mse}, first.converged & second.converged)
 
 
 def average_difference(
@@ -156,18 +156,19 @@ def average_difference(
     Both see the same fading. `options` and `other_options` hold each side's `scheme`, `method`
     and `receiver` for `allocate`; the other arguments are those of `average_mse`.
     """
-    protocols = []
+    policies = []
     for prefix, side, chosen in ("", plan, options), ("other_", other_plan, other_options):
         if not isinstance(side, TrainingPlan):
             raise ValueError(f"{prefix}plan must be a TrainingPlan, got {side!r:.80}")
         for key in chosen or {}:
             _checks.option(f"each key of {prefix}options", key, ("scheme", "method", "receiver"))
         allocator = Allocator(**(chosen or {}))
-        protocols.append(Protocol.checked(network, side.data_power, side.pilot_power, allocator))
-    statistic = partial(mse_columns, protocols)
+        policies.append(Policy.checked(network, side.data_power, side.pilot_power, allocator))
     sampler = Sampler.checked(trials, rng, executor, sampling)
-    means = sampler.average("average_difference", statistic, len(network))
-    return means.propagate(means.mean[0] - means.mean[1], np.array([1.0, -1.0, 0.0]))
+    remedy = "Call average_mse for each plan, with one rng and a higher tol."
+    statistic = partial(_differences, *policies)
+    means = sampler.average("average_difference", statistic, len(network), remedy)
+    return means["difference"].average()
 
 
 @dataclass(frozen=True)
@@ -189,13 +190,13 @@ class AverageBounds:
         return self.known_channel.converged
 
 
-def _bound_errors(protocol: Protocol, fades: Floats) -> Floats:
-    known = protocol.run(fades)
-    channel, receiver = np.sqrt(protocol.gain(fades)), protocol.allocator.receiver
+def _bound_errors(policy: Policy, fades: Floats) -> Outcomes:
+    known = policy.run(fades)
+    channel, receiver = np.sqrt(policy.gain(fades)), policy.allocator.receiver
     clean = allocate_clean_sensor_links(
-        protocol.network, protocol.data_power, channel, receiver=receiver
+        policy.network, policy.data_power, channel, receiver=receiver
     )
-    return np.column_stack([known.mse, clean.mse, ~known.converged])
+    return Outcomes({"known": known.mse, "clean": clean.mse}, known.converged)
 
 
 def average_bounds(
@@ -214,8 +215,8 @@ def average_bounds(
     The arguments are those of `average_mse`.
     """
     total = _checks.nonnegative_number("total_power", total_power)
-    protocol = Protocol.checked(network, total, np.inf, Allocator("joint", method, receiver))
-    statistic = partial(_bound_errors, protocol)
+    policy = Policy.checked(network, total, np.inf, Allocator("joint", method, receiver))
     sampler = Sampler.checked(trials, rng, executor, sampling)
-    means = sampler.average("average_bounds", statistic, len(network))
-    return AverageBounds(means.average(0), means.average(1))
+    remedy = "For D1, call average_mse with pilot_power=np.inf and a higher tol."
+    means = sampler.average("average_bounds", partial(_bound_errors, policy), len(network), remedy)
+    return AverageBounds(means["known"].average(), means["clean"].average())

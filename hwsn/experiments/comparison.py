@@ -1,8 +1,7 @@
 """The full scheme against its three special cases, and the paper's factors g_t, g_c and g_d."""
 
-from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import get_args
 
@@ -12,17 +11,12 @@ from numpy.typing import ArrayLike
 from hwsn import _checks
 from hwsn._checks import Floats, Seed
 from hwsn.allocation.schemes import Allocator
-from hwsn.experiments.average_crb import crb_columns
-from hwsn.experiments.averages import Protocol, mse_columns
-from hwsn.experiments.monte_carlo import Sampler
+from hwsn.experiments.average_crb import crb_outcomes
+from hwsn.experiments.averages import Policy
+from hwsn.experiments.monte_carlo import Estimate, Outcomes, Sampler
 from hwsn.model.network import Network
-from hwsn.moments import Means
 from hwsn.options import Planning, Receiver, Sampling, Scheme
 from hwsn.progress import progress
-from hwsn.results import Average
-
-# The columns of `_outcomes`. The rivals' MSEs follow, and a flag for failure comes last.
-_INFORMATION, _JOINT, _FIRST_RIVAL = 0, 1, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,30 +73,43 @@ class Comparison:
     converged: bool = True
 
 
-def _outcomes(full: Protocol, rivals: Sequence[Protocol], fades: Floats) -> Floats:
-    information, _, error, failed = crb_columns(full, fades).T
-    *errors, rival_failed = mse_columns(rivals, fades).T
-    return np.column_stack([information, error, *errors, np.maximum(failed, rival_failed)])
+def _outcomes(
+    full: Policy, pilots: list[Policy], sensors: Policy, heads: Policy, fades: Floats
+) -> Outcomes:
+    values, converged = crb_outcomes(full, fades)
+    results = [rival.run(fades) for rival in (sensors, heads, *pilots)]
+    errors = np.column_stack([result.mse for result in results])
+    values |= {"sensors": errors[:, 0], "heads": errors[:, 1], "pilots": errors[:, 2:]}
+    return Outcomes(values, converged & np.all([result.converged for result in results], axis=0))
 
 
-def _summarise(means: Means, source_var: float, total: float) -> list[Average]:
-    """Return 1/G and the full scheme's MSE, then each rival's MSE, then each rival's factor."""
-    mean, unit = means.mean, np.eye(len(means.mean))
-    bound = 1 / mean[_INFORMATION]
-    bound_gradient = -(bound**2) * unit[_INFORMATION]
-    gap = source_var - bound
+def _summarise(means: dict[str, Estimate], source_var: float, total: float) -> dict[str, Estimate]:
+    """Return one point of each curve of a `Comparison`."""
+    joint, crb = means["mse"], means["information"].reciprocal()
+    gap = source_var - crb.mean
     if gap < 1e-12 * source_var:
         raise ValueError(
             "total_power must be large enough to bring the CRB below source_var by more than "
             f"rounding, as the factors divide by the difference, got {total:g}"
         )
-    errors, factors = [], []
-    for rival in range(_FIRST_RIVAL, len(mean) - 1):
-        factor = (mean[rival] - mean[_JOINT]) / gap
-        gradient = (unit[rival] - unit[_JOINT] + factor * bound_gradient) / gap
-        errors.append(means.average(rival))
-        factors.append(means.propagate(factor, gradient))
-    return [means.propagate(bound, bound_gradient), means.average(_JOINT), *errors, *factors]
+
+    def factor(rival: Estimate) -> Estimate:
+        # g = (D_rival - D) / (σ_θ² - 1/G), so dg = (dD_rival - dD + g d(1/G)) / (σ_θ² - 1/G).
+        mean = (rival.mean - joint.mean) / gap
+        # Transposed, the groups come last, and so broadcast over the shares of equal pilots.
+        errors = rival.errors.T - joint.errors + np.multiply.outer(mean, crb.errors)
+        return replace(rival, mean=mean, errors=errors.T / gap)
+
+    return {
+        "joint": joint,
+        "crb": crb,
+        "equal_pilots": means["pilots"],
+        "equal_sensors": means["sensors"],
+        "equal_heads": means["heads"],
+        "pilot_factor": factor(means["pilots"]),
+        "sensor_factor": factor(means["sensors"]),
+        "head_factor": factor(means["heads"]),
+    }
 
 
 def compare_schemes(
@@ -153,36 +160,28 @@ def compare_schemes(
     _checks.option("planning", planning, get_args(Planning))
     sampler = Sampler.checked(trials, rng, executor, sampling)
 
-    def protocol(total: float, scheme: Scheme, pilots: Planning | float = planning) -> Protocol:
+    def policy(total: float, scheme: Scheme, pilots: Planning | float = planning) -> Policy:
         allocator = Allocator(scheme, "paper", receiver, tol)
-        return Protocol.planned(network, total, pilots, allocator, sampler.seed)
+        return Policy.planned(network, total, pilots, allocator, sampler.seed)
 
     rows, training_share, converged = [], [], True
     with progress("compare_schemes", "point", len(totals)) as advance:
         for total in totals:
-            full = protocol(total, "joint")
-            rivals = [protocol(total, "joint", share) for share in shares]
-            rivals += [protocol(total, "equal_sensors"), protocol(total, "equal_heads")]
-            statistic = partial(_outcomes, full, rivals)
-            means = sampler.average("compare_schemes", statistic, len(network), mse=_JOINT)
-            summary = _summarise(means, network.source_var, total)
-            rows.append([(average.mean, average.stderr) for average in summary])
+            full = policy(total, "joint")
+            pilots = [policy(total, "joint", share) for share in shares]
+            sensors, heads = policy(total, "equal_sensors"), policy(total, "equal_heads")
+            statistic = partial(_outcomes, full, pilots, sensors, heads)
+            means = sampler.average("compare_schemes", statistic, len(network))
+            rows.append(_summarise(means, network.source_var, total))
             training_share.append(full.pilot_power.sum() / total)
-            converged &= means.converged and all(side.converged for side in (full, *rivals))
+            converged &= all(part.converged for part in (means["mse"], full, sensors, heads))
             advance(1)
 
-    def by_scheme(columns: Floats) -> tuple[Curve, Curve, Curve]:
-        return Curve(*columns[..., :-2]), Curve(*columns[..., -2]), Curve(*columns[..., -1])
+    def curve(name: str) -> Curve:
+        points = [row[name] for row in rows]
+        return Curve(np.array([p.mean for p in points]), np.array([p.stderr for p in points]))
 
-    table = np.moveaxis(np.array(rows), -1, 0)  # (mean or stderr, points, quantities)
-    errors, factors = np.split(table[..., 2:], 2, axis=-1)
+    curves = {name: curve(name) for name in rows[0]}
     return Comparison(
-        totals.copy(),
-        shares.copy(),
-        np.array(training_share),
-        Curve(*table[..., 1]),
-        *by_scheme(errors),
-        Curve(*table[..., 0]),
-        *by_scheme(factors),
-        converged,
+        totals.copy(), shares.copy(), np.array(training_share), **curves, converged=converged
     )

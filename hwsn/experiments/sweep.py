@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from hwsn import _checks
 from hwsn._checks import Floats, Seed
 from hwsn.allocation.schemes import Allocator
-from hwsn.experiments.averages import Protocol
-from hwsn.experiments.monte_carlo import Sampler
+from hwsn.experiments.averages import Policy
+from hwsn.experiments.monte_carlo import Outcomes, Sampler
 from hwsn.model.network import Network
 from hwsn.options import Method, Planning, Receiver, Sampling, Scheme
 from hwsn.progress import progress
@@ -54,10 +54,10 @@ class Sweep:
     converged: bool = True
 
 
-def _spending(protocol: Protocol, fades: Floats) -> Floats:
-    result = protocol.run(fades)
-    per_cluster = result.sensor_power, result.head_power, result.cluster_power, result.active
-    return np.column_stack([result.mse, *per_cluster, ~result.converged])
+def _spending(policy: Policy, fades: Floats) -> Outcomes:
+    result = policy.run(fades)
+    names = "mse", "sensor_power", "head_power", "cluster_power", "active"
+    return Outcomes({name: getattr(result, name) for name in names}, result.converged)
 
 
 def sweep_power(
@@ -93,25 +93,17 @@ def sweep_power(
     allocator = Allocator(scheme, method, receiver, tol)
     sampler = Sampler.checked(trials, rng, executor, sampling)
 
-    protocols, points = [], []
+    rows, converged = [], True
     with progress("sweep_power", "point", len(totals)) as advance:
         for total in totals:
-            protocols.append(Protocol.planned(network, total, planning, allocator, sampler.seed))
-            statistic = partial(_spending, protocols[-1])
-            points.append(sampler.average("sweep_power", statistic, len(network), crossed=False))
+            policy = Policy.planned(network, total, planning, allocator, sampler.seed)
+            means = sampler.average("sweep_power", partial(_spending, policy), len(network))
+            row = {"data_power": policy.data_power, "pilot_power": policy.pilot_power}
+            row |= {"mean": means["mse"].mean, "stderr": means["mse"].stderr}
+            for name in "sensor_power", "head_power", "cluster_power":
+                row |= {name: means[name].mean, f"{name}_stderr": means[name].stderr}
+            rows.append(row | {"active": means["active"].mean})
+            converged &= policy.converged and means["mse"].converged
             advance(1)
-
-    mean = np.array([point.mean for point in points])
-    stderr = np.array([point.stderr for point in points])
-    sensors, heads, totals_spent, active = np.hsplit(mean[:, 1:-1], 4)
-    sensors_stderr, heads_stderr, totals_stderr, _ = np.hsplit(stderr[:, 1:-1], 4)
-    return Sweep(
-        totals.copy(),
-        np.array([protocol.data_power for protocol in protocols]),
-        np.array([protocol.pilot_power for protocol in protocols]),
-        mean[:, 0],
-        stderr[:, 0],
-        *(sensors, heads, totals_spent, active),
-        *(sensors_stderr, heads_stderr, totals_stderr),
-        all(point.converged for point in points) and all(each.converged for each in protocols),
-    )
+    columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    return Sweep(totals.copy(), **columns, converged=converged)

@@ -1,4 +1,4 @@
-"""Quasi-random fades χ = |ĥ|² / E|ĥ|², which cover their range more evenly than random ones."""
+"""Fades χ = |ĥ|² / E|ĥ|² to average over: evenly spread, and with deep ones made common."""
 
 import numpy as np
 
@@ -22,13 +22,18 @@ def sobol_fades(draws: int, clusters: int, rng: np.random.Generator, skip: int =
     return -np.log1p(-uniform)
 
 
-def deepen(fades: Floats) -> tuple[Floats, Floats]:
+def deepen(fades: Floats, trials: int) -> tuple[Floats, Floats]:
     """Move fades of shape (draws, L) so that deep ones are common. Return them, and their weights.
 
-    A weighted mean over the new fades estimates the plain mean over the old.
+    At high power rare deep fades carry the mean MSE, and a plain sample that misses them is too
+    low. A weighted mean over the new fades estimates the plain mean over the old. The fades may
+    be one block of a sample of `trials` draws.
     """
-    # Only the lowest quantiles move, and fewer in a large network, which keeps all weights small.
-    knee, quantile = 0.5 / fades.shape[1], -np.expm1(-fades)
+    # Quantiles below the knee are about cubed. Many heads seldom fade together, and uneven weights
+    # would cost accuracy. So a large network moves just a few draws, in case one head does it all.
+    clusters = fades.shape[1]
+    knee = np.clip(8 / trials, 0.5 / clusters**4, 0.5 / clusters**2)
+    quantile = np.maximum(-np.expm1(-fades), 1e-12)  # so that no fade or weight is zero
     shrink = (quantile * (1 + knee) / (quantile + knee)) ** 2
-    slope = shrink * (quantile + 3 * knee) / (quantile + knee)
+    slope = shrink * (quantile + 3 * knee) / (quantile + knee)  # of quantile × shrink
     return -np.log1p(-quantile * shrink), slope.prod(axis=1)

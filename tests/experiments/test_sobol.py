@@ -24,13 +24,12 @@ def test_any_number_of_trials_uses_that_many_different_fades(trials):
 
     def statistic(fades):
         seen.append(fades)
-        return fades * [1, 0]
+        return monte_carlo.Outcomes({"fade": fades[:, 0]}, np.full(len(fades), True))
 
-    means = monte_carlo.Sampler(trials, 0, None, "sobol").average("a test", statistic, 2)
-    fades = np.concatenate(seen)
-    assert len(np.unique(fades[:, 0])) == len(fades) == means.trials == trials
-    assert_allclose(means.mean[0], fades[:, 0].mean())
-    assert 0 < means.stderr[0] < np.inf
+    mean = monte_carlo.Sampler(trials, 0, None, "sobol").average("a test", statistic, 2)["fade"]
+    assert len(np.unique(np.concatenate(seen)[:, 0])) == sum(map(len, seen)) == trials
+    assert mean.trials == trials
+    assert abs(mean.mean - 1) < 5 * mean.stderr < np.inf
 
 
 def test_neither_workers_nor_blocks_change_the_result(monkeypatch):

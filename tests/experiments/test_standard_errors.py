@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose
 
 import hwsn
 from hwsn.experiments import monte_carlo
-from hwsn.moments import Moments
 
 NETWORK = hwsn.Network.from_snr_db([8, 2], [3, 9], [9, 5], sensors=[2, 3], source_var=1.7)
 PLAN, OTHER_PLAN = hwsn.TrainingPlan([1, 1], 6), hwsn.TrainingPlan([2.5, 0.5], 5)
@@ -71,11 +70,14 @@ def test_averages_of_many_blocks(sampling, monkeypatch):
     """Blocks that shared their random numbers would claim too small an error."""
     monkeypatch.setattr(monte_carlo, "BLOCK", 16)
 
+    def statistic(fades):
+        return monte_carlo.Outcomes({"uniform": np.exp(-fades[:, 0])}, np.full(len(fades), True))
+
     def fade(seed):
         sampler = monte_carlo.Sampler(1000, seed, None, sampling)
-        means = sampler.average("a test", lambda fades: np.exp(-fades) * [1, 0], 2)
-        assert abs(means.mean[0] - 0.5) < 5 * means.stderr[0]
-        return pairs(means.average(0))
+        average = sampler.average("a test", statistic, 2)["uniform"].average()
+        assert abs(average.mean - 0.5) < 5 * average.stderr
+        return pairs(average)
 
     assert_errors_match_the_spread([fade(seed) for seed in range(RUNS)])
 
@@ -96,13 +98,3 @@ def test_the_least_power(monkeypatch):
     )
     needs = [hwsn.least_power(NETWORK, 0.4, trials=100, rng=seed) for seed in range(RUNS)]
     assert_errors_match_the_spread([[(need.total_power_db, need.stderr_db)] for need in needs])
-
-
-@pytest.mark.parametrize("crossed", [True, False])
-def test_merged_moments_are_those_of_all_the_draws(crossed):
-    values = np.random.default_rng(0).normal(size=(12, 2)) + np.arange(12)[:, None] * [1, -2]
-    first, second, third = (Moments.of(part, crossed) for part in np.split(values, [2, 9]))
-    means = first.merge(second).merge(third).means()
-    covariance = np.cov(values.T) / 12
-    assert_allclose(means.mean, values.mean(axis=0))
-    assert_allclose(means.covariance, covariance if crossed else np.diag(covariance))
