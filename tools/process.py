@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -11,6 +12,16 @@ ROOT = Path(__file__).resolve().parent.parent
 MOST_WORKERS = 8
 
 Command = Sequence[str | Path]
+
+# Its input closes when its parent ends, in whatever way and on any system.
+_WATCHER = """import os, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+child = sys.stdin.read()
+try:
+    os.kill(int(child), signal.SIGTERM)
+except (OSError, ValueError):
+    pass
+"""
 
 
 class TaskError(Exception):
@@ -38,14 +49,24 @@ def call(command: Command, *, cwd: Path, env: Mapping[str, str]) -> int:
     """Run a command to its end and return its exit status.
 
     Ctrl+C reaches the child too, and the child decides what it means: JupyterLab asks first.
+    If this program is ended, so is the child.
     """
     interrupted = False
-    with subprocess.Popen(command, cwd=cwd, env=env) as child:
+    watch = [sys.executable, "-I", "-S", "-c", _WATCHER]
+    with (
+        subprocess.Popen(
+            watch, bufsize=0, stdin=subprocess.PIPE, start_new_session=True
+        ) as watcher,
+        subprocess.Popen(command, cwd=cwd, env=env) as child,
+    ):
+        assert watcher.stdin
+        watcher.stdin.write(b"%d" % child.pid)
         while child.returncode is None:
             try:
                 child.wait()
             except KeyboardInterrupt:
                 interrupted = True
+        watcher.kill()
     if interrupted and child.returncode:
         raise KeyboardInterrupt
     return child.returncode
