@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import zipfile
 from pathlib import Path
 
@@ -18,6 +19,11 @@ OLD_VERSION = Path(__file__).parent / "data" / "version_0.1.zip"
 # Lab 1 has marks by hand, comments, an added column, a changed surname and a student called "late".
 # The feedback pages are left out.
 FORMAT_2 = OLD_VERSION.with_name("version_0.2.zip")
+# Made with version 0.3: a download, its worksheet, and the course with lab 1 marked. It has marks
+# by hand, a comment, added columns, an accepted doubt and a dropped row.
+FORMAT_3 = OLD_VERSION.with_name("version_0.3.zip")
+# The labs as each release's site offered them, without their outputs.
+DOWNLOADS = OLD_VERSION.with_name("downloads.zip")
 
 
 def blank(lab=1):
@@ -27,7 +33,11 @@ def blank(lab=1):
 def solved(lab=1, **answers):
     source = helpers.SOURCES[lab - 1]
     words = dict.fromkeys(helpers.answer_cells(blank(lab), "markdown"), "My words.")
-    return helpers.submission(blank(lab), helpers.solutions(source) | words | answers)
+    return helpers.submission(blank(lab), uncommented(source) | words | answers)
+
+
+def uncommented(source):
+    return {k: re.sub(r" *#.*", "", code) for k, code in helpers.solutions(source).items()}
 
 
 def brief(notebook):

@@ -7,6 +7,7 @@ from nbgrader import preprocessors
 
 from tools.notebooks import lab_sources
 from tools.teaching.course import drop_unshown_pictures
+from tools.teaching.marking.ours import retire
 
 _STEPS = (
     preprocessors.LockCells,
@@ -35,6 +36,8 @@ def main() -> None:
     for source in lab_sources():
         target, text = source.parent.parent / source.name, student_version(source)
         if not target.exists() or target.read_text(encoding="utf-8") != text:
+            if target.exists():
+                retire(target.read_bytes(), text.encode())
             target.write_text(text, encoding="utf-8", newline="\n")
             print(f"Made book/labs/{target.name} from its source.")
 

@@ -70,23 +70,25 @@ def test_each_layout(tmp_path, paths, expected):
     assert names(tmp_path, paths) == expected
 
 
-@pytest.mark.parametrize(
-    ("encoding", "name"),
-    [
-        *(
-            (encoding, name)
-            for encoding in ("cp850", "cp1252", "utf-8")
-            for name in ("Zoë", "José", "Müller", "Søren", "Émile", "Tomás", "Strauß", "Mäkelä")
-        ),
-        *(("gbk", name) for name in ("李雷", "韩梅梅", "王芳", "欧阳娜娜", "张伟")),
-    ],
-)
-def test_a_name_in_a_zip_from_windows(tmp_path, encoding, name):
+def listed_in_a_zip(tmp_path, name, encoding):
     raw = name.encode(encoding)
-    content = zipped({"#" * len(raw) + "/x": b""}).replace(b"#" * len(raw) + b"/x", raw + b"/x")
-    (tmp_path / "class.zip").write_bytes(content)
+    content = zipped({"#" * len(raw) + "/x": b"", "李/x": b""})
+    (tmp_path / "class.zip").write_bytes(content.replace(b"#" * len(raw) + b"/x", raw + b"/x"))
     with downloads.opened(tmp_path / "class.zip") as files:
-        assert [file.path for file in files] == [f"{name}/x"]
+        return {file.parts[0] for file in files}
+
+
+@pytest.mark.parametrize("encoding", ["cp850", "utf-8"])
+def test_a_name_in_a_zip_from_windows_or_macos(tmp_path, capsys, encoding):
+    name = "Zoë Søren Müller-Strauß"
+    assert listed_in_a_zip(tmp_path, name, encoding) == {name, "李"}
+    assert ("'Søren'" in capsys.readouterr().out) == (encoding == "cp850")
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Иван Петров", "cp866"), ("韩梅梅", "gbk")])
+def test_a_name_in_another_code_page_gets_a_warning(tmp_path, capsys, name, encoding):
+    listed_in_a_zip(tmp_path, name, encoding)
+    assert "class.zip is not in UTF-8" in capsys.readouterr().out
 
 
 def test_a_folder_that_the_gradebook_knows_keeps_its_id(tmp_path):

@@ -219,6 +219,25 @@ def test_a_course_of_format_2_opens_whole(format_2, monkeypatch, kernel):
     assert (folder / course.CONTEST_SEED).read_bytes() == seed
 
 
+def test_a_course_of_format_3_opens_whole(tmp_path, monkeypatch):
+    small_course.make_quick(monkeypatch)
+    with zipfile.ZipFile(classroom.FORMAT_3) as archive:
+        archive.extractall(tmp_path)
+    marks = (folder := tmp_path / "course") / "marks"
+    before = {name: read_sheet(marks / name) for name in ("lab1.csv", "term.csv")}
+    mark("lab1", None, folder, sheet=tmp_path / "grades.csv")
+    after = {name: read_sheet(marks / name) for name in before}
+
+    # That version took the download's first cell for Ivan's fourth answer.
+    for name in before:
+        was, ivan = (table[name].pop("Иван Петров") for table in (before, after))
+        assert (was["total"], ivan["total"], ivan["oral"]) == ("", "14.5", was["oral"])
+    assert after == before and after["term.csv"]["Ann Smith"]["total"] == "16"
+    with gradebook(folder) as book:
+        comment = book.find_comment("negative_weights", LAB_1.stem, "lab1", "Ann Smith_11")
+        assert comment.comment == "A comment for Ann."
+
+
 @pytest.mark.slow
 def test_a_contest_of_format_2_keeps_its_score(format_2):
     sheet = format_2 / "course/marks/lab6.csv"
@@ -299,8 +318,8 @@ def test_the_contest_is_ranked_on_the_courses_seed(old, capsys):
 @pytest.mark.parametrize(
     ("lab", "download", "words"),
     [
-        ("lab1", "nowhere", "no folder or zip"),
-        ("lab1", "filled/lab1_lmmse.ipynb", "not a zip"),
+        ("lab1", "nowhere", "no folder, zip or notebook"),
+        ("lab1", "filled/lab2_pilots.ipynb", "holds no copy of this lab"),
         ("lab1", ".", "holds the course itself"),
         ("lab9", "filled", "expected one of lab1, lab2"),
     ],
@@ -309,3 +328,14 @@ def test_a_wrong_command_is_explained(old, monkeypatch, capsys, lab, download, w
     monkeypatch.setattr("os.environ", {"HWSN_CALLED_FROM": str(old)})
     assert main([lab, download, "--course", "course"]) == 1
     assert words in capsys.readouterr().err
+
+
+def test_a_second_run_in_one_course_is_refused(old, monkeypatch, capsys):
+    monkeypatch.setattr("os.environ", {"HWSN_CALLED_FROM": str(old)})
+    arguments, statuses = ["lab1", "filled", "--course", "course"], []
+    with monkeypatch.context() as first:
+        first.setattr(course, "prepare", lambda *_: statuses.append(main(arguments)) or sys.exit())
+        with pytest.raises(SystemExit):
+            main(arguments)
+    assert statuses == [1] and "another run is marking" in capsys.readouterr().err
+    assert main(["lab9", "--course", "course"]) == 1 and "no lab called" in capsys.readouterr().err

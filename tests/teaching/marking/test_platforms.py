@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from tests.teaching import small_course
+from tests.teaching import classroom, small_course
 from tests.teaching.small_course import WRONG, Course, moodle
 from tools.process import TaskError
 from tools.teaching.marking import platforms, term, uploads
@@ -69,7 +69,7 @@ def test_one_finished_mark_changes_one_cell(tmp_path, text, place, mark, keys):
     sheet, expected = read(tmp_path, text), cells(text)
     expected[place[0]][place[1]] = mark
     copy = filled(tmp_path, sheet, n11=16.5, n12=None)
-    assert cells(copy) == expected and copy[0] == text[0]
+    assert cells(copy) == expected
     assert ["".join(line.keys[:1]) for line in sheet.listed[:2]] == keys
 
 
@@ -78,6 +78,39 @@ def test_a_worksheet_that_excel_saved_goes_back_as_moodle_wrote_it(tmp_path, enc
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows([["Lab 1", ""], [], *cells(MOODLE), ["", ""]])
     assert cells(filled(tmp_path, read(tmp_path, text.getvalue(), encoding))) == cells(MOODLE)
+
+
+def test_a_name_in_another_code_page_gets_a_warning(tmp_path, capsys):
+    text = MOODLE[1:].replace("Zoë Ng", "Иван Петров")
+    assert read(tmp_path, text).listed[3].name == "Иван Петров" and not capsys.readouterr().out
+    read(tmp_path, text, "cp1251")
+    assert "sheet.csv is not in UTF-8. Read as cp1252, it has 'Èâàí'" in capsys.readouterr().out
+
+
+BETWEEN = {
+    "marker": {"Marker": ["Mo Ray", "Li Wu", "Jo Fox"]},
+    "no marker yet": {"Marker": ["Mo Ray", "", ""]},
+    "numbered markers": {"Marker 1": ["12.00", "7.50", "9.00"], "Marker 2": ["m1", "m2", "m3"]},
+    "dates": {f"Date {n}": ["2 March 2026", "3/3/2026", "4/3/2026"] for n in range(3)},
+    "group": {"Group": ["G1", "G2", "G3"]},
+}
+
+
+@pytest.mark.parametrize("status", ["Status", "Statut"])
+@pytest.mark.parametrize("blind", [True, False])
+@pytest.mark.parametrize("between", BETWEEN)
+def test_no_column_after_the_status_holds_names_or_logins(tmp_path, between, blind, status):
+    names, logins = ["Ann Smith", "Bo Lee", "Cy Tan"], ["u1", "u2", "u3"]
+    columns = {"Identifier": [f"Participant {n}" for n in (11, 12, 13)]}
+    columns |= {} if blind else {"Name": names, "Login": logins}
+    columns |= {status: ["Submitted", "Submitted - 2 hours late", "No submission"]}
+    columns |= BETWEEN[between] | {"Grade": [""] * 3, "Maximum": ["20"] * 3, "Open": ["Yes"] * 3}
+    sheet = read(
+        tmp_path, "\n".join(map(",".join, [columns, *zip(*columns.values(), strict=True)]))
+    )
+    expected = [("", [])] * 3 if blind else [(n, [k]) for n, k in zip(names, logins, strict=True)]
+    assert [(line.name, line.keys) for line in sheet.listed] == expected
+    assert sheet.table.header[sheet.column] == "Grade"
 
 
 def test_a_decimal_comma_from_excel_does_not_reach_moodle(tmp_path):
@@ -166,6 +199,47 @@ def test_a_term_on_moodle(course):
     course.mark(lab="lab2")
     bo = course.table("term.csv")[2]
     assert bo[2:5] == ["", "", ""] and "to be marked again: lab1" in bo[6]
+
+
+def test_another_labs_files_and_sheet_leave_no_trace(course):
+    wrong, right = course.home / "wrong.csv", course.home / "right.csv"
+    wrong.write_text(MOODLE, "utf-8")
+    right.write_text(MOODLE.replace("Participant 1", "Participant 2"), "utf-8")
+    course.mark(sheet=wrong)
+    before = classroom.contents(course.folder)
+    with pytest.raises(TaskError, match="holds no copy of this lab"):
+        course.mark({moodle("Ann Smith_11"): classroom.solved()}, sheet=wrong)
+    assert classroom.contents(course.folder) == before
+
+    rows = course.mark({moodle("Ann Smith_21"): course.work(why=None, how=None)}, sheet=right)
+    assert [row.number for row in rows.values()] == ["21", "22", "23", "24"]
+    assert [line[3] for line in course.table("term.csv")[1:]] == ["10", "", "", ""]
+
+
+def test_any_row_can_be_dropped_until_its_student_hands_in_again(course):
+    (sheet := course.home / "sheet.csv").write_text(MOODLE, "utf-8")
+    course.mark(
+        {moodle("Ann Smith_11"): course.work(), moodle("Bo Lee_12", "x.pdf"): b"%PDF"}, sheet=sheet
+    )
+    course.mark(drop=["Ann Smith", "Bo Lee_12", "13"])
+    assert list(course.mark(sheet=sheet)) == ["Zoë Ng_14"]
+    assert [line[0] for line in course.table("term.csv")[1:]] == ["Zoë Ng"]
+    rows = course.mark({moodle("Bo Lee_13"): course.work()}, day=2)
+    assert [row.listed_as for row in rows.values()] == ["lee@example.org", "zoe@example.org"]
+
+    # With no class list, a row can come from the gradebook.
+    assert "Ann Smith_11" in course.mark({"cy.ipynb": course.work()}, lab="lab2")
+    assert "Ann Smith_11" not in course.mark(lab="lab2", drop=["Ann Smith"])
+
+
+def test_a_column_added_for_a_lab_to_come_is_kept(course):
+    (sheet := course.home / "grades.csv").write_text(CANVAS, "utf-8")
+    course.mark(sheet=sheet)
+    header, *lines = (path := course.folder / "marks/term.csv").read_text("utf-8").splitlines()
+    path.write_text(f"{header},Lab2\n" + "".join(f"{line},7\n" for line in lines), "utf-8")
+    for lab in "lab1", "lab2", "lab1":
+        course.mark(lab=lab, sheet=sheet, column="LMMSE")
+        assert [line[-1] for line in course.table("term.csv")] == ["Lab2", "7", "7", "7"]
 
 
 def test_an_id_number_joins_the_labs_when_the_email_changes(course):

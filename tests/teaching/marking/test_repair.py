@@ -18,12 +18,13 @@ from tests.teaching.classroom import (
     with_duplicate,
     without,
 )
+from tools.teaching.marking import ours
 from tools.teaching.marking.cells import read_cells
 from tools.teaching.marking.repair import repair
 from tools.teaching.marking.template import Template
 
 TASK, QUESTION = "lmmse_weights", "standard_errors"
-RIGHT = helpers.solutions(helpers.SOURCES[0])[TASK]
+RIGHT, CHECK = classroom.uncommented(helpers.SOURCES[0])[TASK], f"lab.check({TASK})"
 STUB = helpers.answer_cells(blank(), "code")[TASK].source
 WRONG = RIGHT.replace("source_var * gains)", "gains)")
 
@@ -165,6 +166,15 @@ def typed_into_the_question(copy=False):
         (lambda: solved(**{QUESTION: "", "negative_weights": "1. Noise.\n2. No."}), "`1. Noise"),
         (lambda: solved(**{QUESTION: "", TASK: "# Q2: no\n" + RIGHT}), "`# Q2"),
         (lambda: without(solved(), QUESTION), ""),
+        (lambda: solved(**{QUESTION: "", TASK: RIGHT + "\n# No."}), f"`def {TASK}"),
+        (
+            lambda: solved(**{QUESTION: "", TASK: STUB + "\n'It is six errors away'"}),
+            f"`def {TASK}",
+        ),
+        (lambda: solved(**{QUESTION: "", f"test_{TASK}": "# No.\n" + CHECK}), "`# No. lab.check"),
+        (lambda: solved(**{QUESTION: "", f"test_{TASK}": "No, it is not"}), "`No, it is"),
+        (lambda: with_cell(solved(**{QUESTION: "", TASK: "# No.\n" + STUB}), RIGHT), "`# No. def"),
+        (lambda: with_duplicate(solved(**{QUESTION: ""}), TASK, "# No.\n" + STUB), "`# No. def"),
     ],
 )
 def test_words_that_may_be_elsewhere_are_left_to_the_instructor(notebook, place):
@@ -174,6 +184,53 @@ def test_words_that_may_be_elsewhere_are_left_to_the_instructor(notebook, place)
 
 def test_zero_is_final_where_there_is_no_sign_of_an_answer():
     experiment = with_cell(solved(**{QUESTION: ""}), "x = np.ones(3)  # a try\nprint(x)")
-    for notebook in blank(), stripped(blank()), experiment:
+    kept = solved(**{QUESTION: "", TASK: STUB.replace("raise", "# raise") + "\n    return 1"})
+    installed = with_cell(blank(), '%pip install "../hwsn-0.3.0-py3-none-any.whl"')
+    as_text = retyped(blank(), f"test_{TASK}", "markdown")
+    for notebook in blank(), stripped(blank()), experiment, kept, installed, as_text:
         repaired = mend(notebook)
         assert words(repaired) == "YOUR ANSWER HERE" and not repaired.elsewhere
+
+
+def test_a_comment_in_a_task_leaves_the_marks_for_written_answers_alone():
+    first, second = (mend(solved(**{TASK: RIGHT + f"\n# Take {n}."})) for n in (1, 2))
+    assert first.versions[QUESTION] == second.versions[QUESTION]
+
+
+def downloaded(version, lab):
+    with zipfile.ZipFile(classroom.DOWNLOADS) as archive:
+        return nbformat.reads(archive.read(f"{version}/{helpers.SOURCES[lab - 1].name}"), 4)
+
+
+@pytest.mark.parametrize("lab", range(1, 7))
+@pytest.mark.parametrize("version", ["0.1", "0.2", "0.3"])
+def test_no_word_in_a_download_of_any_release_is_taken_for_the_students(version, lab):
+    notebook = helpers.submission(
+        downloaded(version, lab), classroom.uncommented(helpers.SOURCES[lab - 1])
+    )
+    for copy in downloaded(version, lab), stripped(notebook):
+        assert not mend(copy, lab).elsewhere
+
+
+@pytest.mark.parametrize("typed", [" No.", "\n\nthe"])
+@pytest.mark.parametrize("cell", [0, 1], ids=["how-to-run", "title"])
+def test_a_word_typed_among_ours_is_the_students(cell, typed):
+    notebook = downloaded("0.2", 1)
+    notebook.cells[cell].source += typed
+    assert notebook.cells[cell].source[:20] in mend(notebook).elsewhere[QUESTION]
+
+
+def test_the_first_cell_of_a_download_may_say_anything_that_it_was_given():
+    notebook, text = downloaded("0.3", 1), "**Your work** lives in this browser.\n\nSave it."
+    notebook.cells[0].update(source=text, metadata={"hwsn": {"handed_out": text}})
+    assert not mend(notebook).elsewhere
+    notebook.cells[0].source += " No."
+    assert "Your work" in mend(notebook).elsewhere[QUESTION]
+
+
+def test_a_passage_that_a_lab_loses_is_remembered(tmp_path, monkeypatch):
+    monkeypatch.setattr(ours, "RETIRED", tmp_path / "retired.txt")
+    ours.RETIRED.write_text("earlier\n")
+    old = with_cell(blank(), "Old words.", kind="markdown")
+    ours.retire(classroom.saved(old), classroom.saved(blank()))
+    assert set(ours.RETIRED.read_text().split()) == {"earlier", ours.key("Old words.")}

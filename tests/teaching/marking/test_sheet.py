@@ -37,7 +37,7 @@ def test_what_was_typed_into_the_sheet_is_kept(tmp_path, encoding, separator):
     assert [kept.read_bytes() for kept in tmp_path.glob("lab1-*")] == [edited]
 
 
-@pytest.mark.parametrize("encoding", ["cp1252", "gbk", "utf-8"])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
 def test_a_title_and_a_poor_encoding_drop_no_column_in_silence(tmp_path, capsys, encoding):
     path, ids = tmp_path / "lab1.csv", ["李雷_7", "韩梅梅", "王芳", "张伟", "José"]
     rows = [Row(id, id, "marked", number=id.partition("_")[2]) for id in ids]
@@ -56,6 +56,27 @@ def test_a_row_that_goes_leaves_its_added_cells_in_a_copy(tmp_path):
     sheet.write([Row("ann", "ann")], path)
     sheet.write([Row("bo", "bo")], path)
     assert read_sheet(tmp_path / "lab1-edited-2.csv")["ann"]["oral"] == "3"
+
+
+def test_a_sheet_in_another_code_page_gets_a_warning_and_is_kept(tmp_path, capsys):
+    (path := tmp_path / "lab1.csv").write_bytes(
+        old := "id,oral\nann,Иван Петров\n".encode("cp1251")
+    )
+    sheet.write([Row("ann", "ann")], path)
+    assert "lab1.csv is not in UTF-8" in capsys.readouterr().out
+    assert (tmp_path / "lab1-edited-1.csv").read_bytes() == old
+
+
+@pytest.mark.parametrize("name", ["Rank", "rank", "Contest dB", "Total", "Note"])
+def test_an_added_column_may_bear_the_name_of_one_of_ours(tmp_path, name):
+    path, row = tmp_path / "lab6.csv", Row("ann", "ann", note="Ours.")
+    sheet.write([row], path)
+    header, line = path.read_text("utf-8-sig").splitlines()
+    path.write_text(f"{name},{header}\nmine,{line}\n")
+    for row.rank, row.contest_db in (None, None), (1, 0.5), (1, 0.5), (None, None):
+        sheet.write([row], path)
+        header, line = (text.split(",") for text in path.read_text("utf-8-sig").splitlines())
+        assert (header[-2:], line[-1]) == (["file", name], "mine")
 
 
 def test_the_lowest_score_ranks_first_and_a_tie_shares_its_place(tmp_path):

@@ -224,6 +224,19 @@ def test_a_folder_of_any_name_and_a_respelt_name_make_no_student_in_silence(cour
     assert all(row.status == "check" and "This could be" in row.note for row in rows.values())
 
 
+def test_a_notebook_may_be_given_alone(course):
+    work = {moodle(ANN): course.work(WRONG), "Ann Smith.ipynb": course.work()}
+    classroom.write_files(course.home, {name: saved(one) for name, one in work.items()})
+    assert course.mark(course.home / moodle(ANN))[ANN].auto_score == 0
+    rows = course.mark(course.home / "Ann Smith.ipynb", newest=True)
+    assert {id: (row.status, row.auto_score) for id, row in rows.items()} == {ANN: ("marked", 10)}
+
+
+def test_two_files_with_the_labs_own_name_may_be_two_students(course):
+    assert course.mark({"lab1.ipynb": course.work()})["lab1"].status == "marked"
+    assert "one student's?" in course.mark({"lab1.ipynb": course.work(why="So.")}, 2)["lab1"].note
+
+
 def test_identical_notebooks_are_noted_and_cost_nothing(course):
     blank = course.work(None, None, None)
     rows = course.mark(

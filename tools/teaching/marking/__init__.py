@@ -6,6 +6,7 @@ whole ledger in every run, so the order of the downloads cannot matter.
 In:   `downloads` lists the files, `students` says whose they are, `handins` keeps them, and
       `platforms` reads the class list. `adopting` takes over what was marked in another way.
 Mark: `people` makes students of the hand-ins, `choosing` finds the notebook, `repair` mends a copy,
-      `grading` runs nbgrader, and `handmarks` says which marks still hold. `marker` joins them.
+      `ours` and `words` find stray answers, `grading` runs nbgrader, and `handmarks` says which
+      marks still hold. `marker` joins them.
 Out:  `sheet`, `uploads` and `term`.
 """

@@ -1,6 +1,7 @@
 """The command line of ``python run.py mark``."""
 
 import argparse
+import contextlib
 import logging
 import os
 import sys
@@ -9,13 +10,18 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+import filelock
+import nbformat
+
 from tools.process import ROOT, TaskError, child_environment, say
 from tools.teaching import course
 from tools.teaching.marking import downloads, handins, platforms, rows, students, term, uploads
+from tools.teaching.marking.choosing import require_copy
 from tools.teaching.marking.grading import LOG, Assignment
 from tools.teaching.marking.marker import Marker
 from tools.teaching.marking.records import Ledger
 from tools.teaching.marking.sheet import write as write_sheet
+from tools.teaching.marking.template import Template
 
 
 def mark(
@@ -30,28 +36,27 @@ def mark(
     accept: Collection[str] = (),
     drop: Collection[str] = (),
 ) -> list[rows.Row]:
-    """Add the work in a folder or zip to the course in ``folder``, mark the lab, and report."""
-    if download and folder.is_relative_to(download):
-        raise TaskError(f"{download} holds the course itself. Name the folder of submissions.")
+    """Add the work in ``download`` to the course in ``folder``, mark the lab, and report."""
     assignment = Assignment(course.prepare(ROOT, Path(sys.executable), folder), lab)
     worksheet = platforms.read(sheet, lab, column) if sheet else None
     marks = folder / "marks"
-    marks.mkdir(exist_ok=True)
-    log = logging.FileHandler(marks / f"{lab}.log", "w", "utf-8", errors="backslashreplace")
-    LOG.addHandler(log)
-    try:
+    with contextlib.ExitStack() as stack:
+        if download:
+            files = stack.enter_context(downloads.opened(download))
+            require_copy(files, Template(nbformat.read(assignment.source, 4)), download.name)
+        marks.mkdir(exist_ok=True)
+        log = logging.FileHandler(marks / f"{lab}.log", "w", "utf-8", errors="backslashreplace")
+        LOG.addHandler(stack.enter_context(contextlib.closing(log)))
+        stack.callback(LOG.removeHandler, log)
         marker = Marker(assignment, marks, again=again)
         ledger, before = marker.ledger, assignment.auto_scores()
         if download:
-            _take_download(download, assignment, ledger, newest)
+            _take_download(download, files, assignment, ledger, newest)
         if worksheet:
             _take_class_list(worksheet, ledger)
         if not ledger.handins and not ledger.listed:
             raise TaskError(f"No work has been given for {lab}. Name the zip or folder after it.")
         table = marker.mark(accept=accept, drop=drop)
-    finally:
-        LOG.removeHandler(log)
-        log.close()
 
     ranking = rows.rank(table)
     write_sheet(table, marks / f"{lab}.csv")
@@ -68,19 +73,22 @@ def mark(
     return table
 
 
-def _take_download(download: Path, assignment: Assignment, ledger: Ledger, newest: bool) -> None:
+def _take_download(
+    download: Path,
+    files: list[downloads.File],
+    assignment: Assignment,
+    ledger: Ledger,
+    newest: bool,
+) -> None:
     with assignment.gradebook() as gradebook:
         known = {student.id for student in gradebook.students}
     # A later date than any that has been seen.
     latest = max((max(h.last, h.chosen) for h in ledger.handins.values()), default="") + "+"
-    with downloads.opened(download) as files:
-        if not files:
-            raise TaskError(f"{download} is empty.")
-        for delivery in students.group(files, download.stem, known):
-            handin = handins.keep(delivery, download.stat().st_mtime, ledger.handins, ledger.folder)
-            ledger.platform = delivery.sender.platform or ledger.platform
-            if newest:
-                handin.chosen, handin.dropped = max(latest, handin.last), False
+    for delivery in students.group(files, download.stem, known):
+        handin = handins.keep(delivery, download.stat().st_mtime, ledger.handins, ledger.folder)
+        ledger.platform = delivery.sender.platform or ledger.platform
+        if newest:
+            handin.chosen, handin.dropped = max(latest, handin.last), False
 
 
 def _take_class_list(worksheet: platforms.Worksheet, ledger: Ledger) -> None:
@@ -90,6 +98,8 @@ def _take_class_list(worksheet: platforms.Worksheet, ledger: Ledger) -> None:
             "No one who has handed in is on that sheet. Is it another class's? Moodle's sheet must "
             "come from the same assignment as the download."
         )
+    if not numbers & ledger.listed.keys():
+        ledger.listed = {}  # it may have been another assignment's
     ledger.platform = worksheet.platform
     ledger.listed |= {line.number: line for line in worksheet.listed}
 
@@ -123,11 +133,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("lab", metavar="LAB", help="lab1 to lab6")
-    add("submissions", metavar="SUBMISSIONS", nargs="?", help="a zip or folder, if work is new")
+    add("submissions", metavar="SUBMISSIONS", nargs="?", help="a zip, a folder or a notebook")
     add("--sheet", metavar="FILE", help="fill a copy of Moodle's worksheet or Canvas's gradebook")
     add("--column", metavar="TEXT", help="part of the lab's heading in Canvas's gradebook")
     add("--accept", metavar="ID", action="append", help="you have checked this student's row")
-    add("--drop", metavar="ID", action="append", help="leave out the row of a stray file")
+    add("--drop", metavar="ID", action="append", help="leave out this row")
     add("--newest", action="store_true", help="mark these files, whatever their dates")
     add("--again", action="store_true", help="run unchanged notebooks again too")
     add("--course", metavar="FOLDER", help="another course folder than course/")
@@ -141,11 +151,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.update(child_environment(Path(sys.executable)))  # the kernels inherit it
     warnings.filterwarnings("ignore", module="nbgrader|nbconvert|nbformat|sqlalchemy")
     LOG.propagate = False
+    download = (here / options.submissions).resolve() if options.submissions else None
+    folder = (here / options.course).resolve() if options.course else ROOT / "course"
+    lock = filelock.FileLock(folder / ".marking.lock")  # the labs share a gradebook and term.csv
     try:
+        if download and folder.is_relative_to(download):
+            raise TaskError(f"{download} holds the course itself. Name the folder of submissions.")
+        lock.acquire(blocking=False)
         mark(
             options.lab,
-            (here / options.submissions).resolve() if options.submissions else None,
-            (here / options.course).resolve() if options.course else ROOT / "course",
+            download,
+            folder,
             sheet=here / options.sheet if options.sheet else None,
             column=options.column,
             again=options.again,
@@ -153,12 +169,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
             accept=options.accept or (),
             drop=options.drop or (),
         )
+    except filelock.Timeout:
+        print(f"\nmark: another run is marking {folder}. Wait for it to end.", file=sys.stderr)
+        return 1
     except (TaskError, OSError) as error:
         print(f"\nmark: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("\nmark: interrupted. Run it again to carry on from here.", file=sys.stderr)
         return 130
+    finally:
+        lock.release()
     return 0
 
 

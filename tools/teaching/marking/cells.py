@@ -5,26 +5,28 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
+from tools.teaching.marking.tables import decode
+
 
 @dataclass(eq=False)
 class Cell:
-    """What the marking needs of a cell. `label` is nbgrader's name for it, if it has one."""
+    """What the marking needs of a cell.
+
+    `label` is nbgrader's name for it, if it has one. The first cell of a download, whose text
+    depends on the site, carries that text again as `handed_out`.
+    """
 
     kind: str
     source: str
     label: str = ""
     id: str = ""
     attachments: dict[str, Any] = field(default_factory=dict)
+    handed_out: str = ""
 
 
 def read_cells(content: bytes) -> list[Cell]:
     """Return the cells of a notebook, or raise `ValueError` if it is not a whole one."""
-    try:
-        # Given bytes, json tells UTF-16 and a byte-order mark by itself.
-        notebook = json.loads(content, strict=False)
-    except UnicodeDecodeError:
-        # Saved in some local code page. That can spoil only the letters beyond ASCII.
-        notebook = json.loads(content.decode("cp1252", errors="replace"), strict=False)
+    notebook = json.loads(decode(content), strict=False)
     cells = _inside(notebook, "cells")
     if not isinstance(cells, list):
         raise ValueError("it has no cells")
@@ -50,6 +52,7 @@ def _cell(stored: dict[str, Any]) -> Cell:
         str(_inside(stored, "metadata", "nbgrader", "grade_id") or ""),
         str(stored.get("id") or _inside(stored, "metadata", "id") or ""),  # Colab moves the id
         attachments if isinstance(attachments, dict) else {},
+        str(_inside(stored, "metadata", "hwsn", "handed_out") or ""),
     )
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from tools.process import TaskError
 from tools.teaching.marking import downloads
 from tools.teaching.marking.cells import Cell, read_cells
 from tools.teaching.marking.downloads import File, Unreadable
@@ -71,6 +72,22 @@ def choose(files: list[File], template: Template, faults: Sequence[str] = ()) ->
         else:
             notes.append(f"{other.file.path} is a blank copy, and was passed over.")
     return best
+
+
+def require_copy(files: list[File], template: Template, label: str) -> None:
+    """Refuse a download in which no one has a copy of the lab. It is most likely another lab's."""
+    faults = []
+    for file in files:
+        try:
+            copies, _, unreadable = _sort_out([file], template)
+        except NothingToMark as error:
+            copies, unreadable = [], [str(error)]
+        if copies:
+            return
+        faults += unreadable
+    raise TaskError(
+        " ".join([f"{label} holds no copy of this lab, so nothing has changed.", *faults[:3]])
+    )
 
 
 def _gather(best: Choice, others: list[File], template: Template) -> None:

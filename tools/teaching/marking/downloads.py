@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from tools.process import TaskError
-from tools.teaching.marking.spelling import code_page
+from tools.teaching.marking.tables import decode
 
 CLASS_LIMIT_MB = 1000  # for the zip of a whole class, unpacked
 FILE_LIMIT_MB = 100  # for one file, or all that one student's zip holds
@@ -43,11 +43,15 @@ class File:
 
 @contextlib.contextmanager
 def opened(download: Path) -> Iterator[list[File]]:
-    """List what a folder or a zip holds. The files can be read until the context ends."""
+    """List the files of a folder or zip, or else the one file. Read them within the context."""
     if download.is_dir():
         yield _without_litter(list(_walk(download)))
     elif not download.exists():
-        raise TaskError(f"There is no folder or zip at {download}.")
+        raise TaskError(f"There is no folder, zip or notebook at {download}.")
+    elif download.suffix.lower() != ".zip" and not zipfile.is_zipfile(download):
+        # Moodle names the student by the folder.
+        in_folder = "_assignsubmission_" in download.parent.name
+        yield [_file(download, download.parts[-1 - in_folder :])]
     else:
         with download.open("rb") as stream:
             yield _members(stream, download.name, (), CLASS_LIMIT_MB)
@@ -62,10 +66,12 @@ def _walk(folder: Path) -> Iterator[File]:
     for parent, folders, names in os.walk(folder):
         parts = Path(parent).relative_to(folder).parts
         yield from (File((*parts, name)) for name in folders)
-        for name in names:
-            path = Path(parent, name)
-            date = f"{datetime.fromtimestamp(path.lstat().st_mtime):{DATE}}"
-            yield File((*parts, name), date, partial(_read_file, path))
+        yield from (_file(Path(parent, name), (*parts, name)) for name in names)
+
+
+def _file(path: Path, parts: tuple[str, ...]) -> File:
+    date = f"{datetime.fromtimestamp(path.lstat().st_mtime):{DATE}}"
+    return File(parts, date, partial(_read_file, path))
 
 
 def _read_file(path: Path) -> bytes:
@@ -87,7 +93,7 @@ def _members(
         raise Unreadable(f"{label} is not a zip, or is cut short.") from None
     _check_size(label, sum(member.file_size for member in archive.infolist()), limit_mb)
     files = []
-    for member, name in zip(archive.infolist(), _names(archive), strict=True):
+    for member, name in zip(archive.infolist(), _names(archive, label), strict=True):
         name = name.replace("\\", "/")
         parts = tuple(part for part in name.split("/") if part not in ("", "."))
         if re.match(r"/|[A-Za-z]:", name) or ".." in parts:
@@ -99,15 +105,14 @@ def _members(
     return _without_litter(files)
 
 
-def _names(archive: zipfile.ZipFile) -> list[str]:
+def _names(archive: zipfile.ZipFile, label: str) -> list[str]:
     """Undo the old DOS code page, which Python assumes if a zip does not say that it is UTF-8."""
-    members, raw = archive.infolist(), {}
-    for member in members:
-        if not member.flag_bits & 0x800:
-            with contextlib.suppress(UnicodeError):
-                raw[member] = member.filename.encode("cp437")
-    encoding = code_page(b"\n".join(raw.values()), "cp850", "cp1252", "gbk")
-    return [raw[m].decode(encoding) if m in raw else m.filename for m in members]
+    members = archive.infolist()
+    raw = b"\0".join(
+        m.filename.encode("cp437", "replace") for m in members if not m.flag_bits & 0x800
+    )
+    names = iter(decode(raw, f"the list of files in {label}", "cp850").split("\0"))
+    return [m.filename if m.flag_bits & 0x800 else next(names) for m in members]
 
 
 def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

@@ -32,7 +32,9 @@ class Marker:
         """Return a row for everyone. ``accept`` and ``drop`` name students."""
         adopting.give_way(self.ledger, self._text)
         for name in drop:
-            for handin in _named(name, self._students()).handins:
+            student = _named(name, self._students())
+            self.ledger.dropped += filter(None, [student.number, *sorted(student.ids)])
+            for handin in student.handins:
                 handin.dropped = True
         students = self._students()
         accepted = [_named(name, students) for name in accept]
@@ -51,14 +53,18 @@ class Marker:
                 LOG.exception("Marking %s failed.", student.id)
                 findings.refusal = f"The marking failed, and the log says more: {error!r}"
         table = [self._row(student, found, student in accepted) for student in students]
-        table += self._from_other_labs(table)
         self.ledger.rows = sorted(table, key=lambda row: (row.student.casefold(), row.id))
         self.ledger.save()
         return self.ledger.rows
 
     def _students(self) -> list[Student]:
         kept = [handin for handin in self.ledger.handins.values() if not handin.dropped]
-        return people.gather(kept, list(self.ledger.listed.values()))
+        students = people.gather(kept, self._class_list(kept))
+        return students + ([] if self.ledger.listed else self._from_other_labs(students))
+
+    def _class_list(self, kept: list[Handin]) -> list[people.Listed]:
+        gone = set(self.ledger.dropped) - {handin.sender.number for handin in kept}
+        return [line for line in self.ledger.listed.values() if line.number not in gone]
 
     def _follow_names(self, students: list[Student]) -> None:
         """Move the entries that stand under an id which is no longer anyone's."""
@@ -102,6 +108,8 @@ class Marker:
         best, rivals = handins.newest(student.handins, differ)
         if len(student.handins) > 1:
             findings.notes.append(f"There are {len(student.handins)} versions.")
+            if student.id.startswith(self.assignment.source.stem):
+                findings.doubts.append("The files are named after the lab. Are they one student's?")
         if rivals:
             date = max(rival.first for rival in rivals)
             findings.doubts.append(f"Another version, dated {date}, may be newer than this.")
@@ -163,13 +171,12 @@ class Marker:
         with self.assignment.marks(student.id) as marks:
             return rows.fill(row, findings, marks)
 
-    def _from_other_labs(self, table: list[Row]) -> list[Row]:
+    def _from_other_labs(self, students: list[Student]) -> list[Student]:
         """Without a class list, everyone whom the gradebook knows is taken to be in the class."""
-        if self.ledger.listed:
-            return []
         ids = {id for handin in self.ledger.handins.values() for id in handin.names}
-        ids.update(*(row.ids for row in table))
-        names, absent = set().union(*(people.spellings(row.student) for row in table)), []
+        ids.update(self.ledger.dropped, self.ledger.records)
+        ids.update(*(record.former_ids for record in self.ledger.records.values()))
+        names, absent = set().union(*(people.spellings(s.name) for s in students)), []
         with self.assignment.gradebook() as gradebook:
             for id in sorted({student.id for student in gradebook.students} - ids):
                 # Moodle numbers a student anew in each lab.
@@ -177,7 +184,7 @@ class Marker:
                 name = name if name and number.isdecimal() else id
                 if not names & people.spellings(name):
                     names |= people.spellings(name)
-                    absent.append(Row(name, id, note=rows.ABSENT, ids=[id]))
+                    absent.append(Student(id, name, ids={id}))
         return absent
 
 

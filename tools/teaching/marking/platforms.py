@@ -40,11 +40,10 @@ def read(path: Path, lab: str, column: str | None = None) -> Worksheet:
     """Read either kind. ``column`` is part of the heading of the lab's column in Canvas's."""
     if not path.is_file():
         raise TaskError(f"There is no sheet at {path}.")
-    content = path.read_bytes()
     try:
-        if content.startswith((b"PK", b"\xd0\xcf")):
+        if path.read_bytes().startswith((b"PK", b"\xd0\xcf")):
             raise ValueError("it is a workbook or a zip, and not CSV")
-        table = tables.read(content, lambda cells: sum(map(bool, cells)) >= 4)
+        table = tables.read(path, lambda cells: sum(map(bool, cells)) >= 4)
         if table is None or not table.rows:
             raise ValueError("it has no table of students")
         if not all(table.header):
@@ -82,19 +81,35 @@ def _moodle(table: Table) -> Worksheet:
     top = columns[grade + 1][0]
     # A sheet with another separator has been through a spreadsheet, whose decimal sign may differ.
     sheet = Worksheet(MOODLE, table, grade, number(top) or 0, "," in top and table.separator == ",")
-    has_names = grade > 2 and (len(set(columns[1])) > 1 or len(table.rows) < 3)
-    logins = [i for i in range(2, grade - 1) if _holds_logins(table.header[i], columns[i])]
+    status = _status_column(table.header[:grade], columns)
+    logins = [i for i in range(2, status) if _holds_logins(table.header[i], columns[i])]
     logins.sort(key=lambda i: "@" not in "".join(columns[i]))
     for row in table.rows:
-        name = row[1].strip() if has_names and not _PARTICIPANT.fullmatch(row[1]) else ""
+        name = row[1].strip() if status > 1 and not _PARTICIPANT.fullmatch(row[1]) else ""
         sheet.add(_PARTICIPANT.findall(row[0])[0][1], name, row, logins)
         if not sheet.decimal_comma:  # an English Moodle would read 7,5 as 7; all take a point
             row[grade] = row[grade].replace(",", ".")
     return sheet
 
 
+def _status_column(header: list[str], columns: list[list[str]]) -> int:
+    """Return where the students' details end: at 1 if marking is blind, and their names hidden.
+
+    Dates, a group and markers may stand between the status and the mark.
+    """
+    if "Status" in header:
+        return header.index("Status")
+    # A status is one of a few phrases, with remarks after a dash: "Submitted - 2 hours late".
+    phrases = {i: {cell.split(" - ")[0] for cell in columns[i]} for i in range(1, len(header))}
+    worded = [i for i in phrases if all(re.fullmatch(r"[^\d@]+", p) for p in phrases[i])]
+    few = [i for i in worded if len(phrases[i]) <= 4]
+    repeats = len(phrases[1]) < len(columns[1]) or " - " in "".join(columns[1])
+    has_emails = any("@" in columns[i][0] for i in phrases)
+    return 1 if 1 in few and repeats and not has_emails else max(few or worded, default=1)
+
+
 def _holds_logins(heading: str, cells: list[str]) -> bool:
-    """Tell an email, a user name or an id from a status, a date, a group or a department."""
+    """Tell an email, a user name or an id from a department, a date or a group."""
     filled = list(filter(None, cells))
     looks_so = heading == "Username" or all(re.fullmatch(r"\S*[@\d]\S*", c) for c in filled)
     return looks_so and len(set(filled)) > len(cells) / 2

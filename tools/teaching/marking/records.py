@@ -42,7 +42,10 @@ class Record:
 
 
 class Ledger:
-    """One lab's hand-ins, class list and records, and the rows of its last complete run."""
+    """One lab's hand-ins, class list and records, and the rows of its last complete run.
+
+    `dropped` holds the ids and numbers of those who have no row unless they hand in again.
+    """
 
     def __init__(self, marks: Path, lab: str) -> None:
         self.folder = marks / "records" / lab
@@ -62,6 +65,7 @@ class Ledger:
             self.records = {
                 id: Record(**fields) for id, fields in stored.get("records", {}).items()
             }
+            self.dropped: list[str] = stored.get("dropped", [])
             self.rows = [Row(**fields) for fields in stored.get("rows", [])]
         except (ValueError, TypeError, KeyError, AttributeError):
             raise TaskError(
@@ -77,6 +81,7 @@ class Ledger:
             "handins": list(self.handins.values()),
             "listed": list(self.listed.values()),
             "records": self.records,
+            "dropped": self.dropped,
             "rows": self.rows,
         }
         write_whole(self.path, json.dumps(stored, default=asdict).encode())

@@ -109,7 +109,14 @@ class _Mender:
             if any(d.names != {"hidden_test"} for d in definitions(cell.source)):
                 cell.label = ""
             else:
+                self._keep_words(cell)
                 self.cells.remove(cell)
+
+    def _keep_words(self, cell: Cell) -> None:
+        """Show as text a cell that is about to go, if it holds words of the student's."""
+        if words.holds_words(cell, self.template.known):
+            shown = Cell("markdown", textwrap.indent(cell.source, "    "))
+            self.cells.insert(self.cells.index(cell), shown)
 
     def _place_task(self, task: str) -> None:
         handed_out = self.template.slots[task].source
@@ -125,11 +132,13 @@ class _Mender:
         if versions:
             for cell in defining:
                 if cell is not home and cell not in self.placed and _is_blank(cell):
+                    self._keep_words(cell)
                     self.cells.remove(cell)  # it would replace the finished function
-            self._place(home, task)
             if _is_blank(home):
+                self._keep_words(home)
                 home.source = f"{_COPIED}\n{versions[0].code}"
                 self.result.notes.append(f"{task} was taken from another cell.")
+            self._place(home, task)
             self._bring_up(task, home, versions)
         self.result.versions[task] = digest(home.source, [version.code for version in versions])
         if versions or (home.source.strip() and not _is_blank(home)):
@@ -205,17 +214,17 @@ class _Mender:
         """Leave an empty answer to the instructor if there is any sign of it in another place."""
         homes = {label: cell for cell, label in self.placed.items()}
         replies = [cell for cells in self.replies.values() for cell in cells]
-        blanks = {self.template.slots[question].source for question in self.replies}
-        stray = [
+        tasks = [homes[task] for task in self.template.tasks]
+        written = [
             cell
             for cell in self.cells
-            if cell not in self.placed and cell not in replies and cell.source not in blanks
-            if _COPIED not in cell.source and words.holds_words(cell, self.template.original(cell))
+            if _COPIED not in cell.source and words.holds_words(cell, self.template.known)
         ]
+        stray = [cell for cell in written if cell not in self.placed and cell not in replies]
         for number, (question, own) in enumerate(self.replies.items(), 1):
-            answers = replies + [homes[task] for task in self.template.tasks]
-            signs = own + stray + [c for c in answers if words.mentions_question(c, number)]
+            signs = own + stray + [c for c in replies + tasks if words.mentions_question(c, number)]
             if question not in self.result.answered:
+                signs += [cell for cell in tasks if cell in written]
                 # A cell added after the last question may answer them all.
                 signs += [c for c in self.replies[self.template.questions[-1]] if not c.label]
             signs = list(dict.fromkeys(signs))
@@ -232,7 +241,7 @@ class _Mender:
         """Return the cells between ``start`` and the next of the lab's own."""
 
         def is_added(cell: Cell) -> bool:
-            foreign = cell.label or cell in self.placed or self.template.original(cell)
+            foreign = cell.label or cell in self.placed or self.template.has(cell)
             return cell.label == question or not foreign
 
         after = self.cells[self.cells.index(start) + 1 :] if start else []

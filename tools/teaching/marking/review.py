@@ -12,6 +12,7 @@ from tools.teaching.marking.template import Template
 
 _WRONG_ANSWER = ("Mistake", "AssertionError", "NotImplementedError")
 _MISSING = re.compile(r"(Name|Import|ModuleNotFound|FileNotFound|Memory)Error.*")
+_BORROWED = re.compile(r"^\[borrowed\] (\w+) calls (\S+)$", re.MULTILINE)
 _CONTEST = re.compile(r"^Contest score: ([-+]\d+\.\d+) dB", re.MULTILINE)
 
 
@@ -28,6 +29,8 @@ def explain(run: NotebookNode, repaired: Repaired, template: Template, findings:
             findings.doubts.append(f"{task} failed, as {cause}.")
         elif task in repaired.rewritten:
             findings.doubts.append(f"Another version of {task} may have been meant.")
+    for task, function in dict.fromkeys(_BORROWED.findall(_printed(run))):
+        findings.doubts.append(f"{task} calls {function}, which does the task for it.")
     silent = [q for q in template.questions if q not in [*repaired.answered, *repaired.elsewhere]]
     for heading, labels in (
         ("Lost marks", [task for task in failed if task not in blank]),
@@ -36,7 +39,8 @@ def explain(run: NotebookNode, repaired: Repaired, template: Template, findings:
     ):
         if labels:
             findings.notes.append(f"{heading}: {', '.join(labels)}.")
-    findings.contest_db = contest_score(run)
+    scores = _CONTEST.findall(_printed(run, "lab6.final"))  # in dB above the library
+    findings.contest_db = float(scores[-1]) if scores else None
 
 
 def failed_tasks(notebook: NotebookNode) -> dict[str, str]:
@@ -60,13 +64,7 @@ def _cause(errors: list[NotebookNode]) -> str:
     return missing[0][:120] if missing else ""
 
 
-def contest_score(notebook: NotebookNode) -> float | None:
-    """Return the dB above the library that the hidden tests of lab 6 printed, if they did."""
-    printed = "".join(
-        output.get("text", "")
-        for cell in notebook.cells
-        if is_grade(cell) and "lab6.final" in cell.source
-        for output in cell.get("outputs", [])
-    )
-    scores = _CONTEST.findall(printed)
-    return float(scores[-1]) if scores else None
+def _printed(notebook: NotebookNode, call: str = "") -> str:
+    """Return what the tests printed, or those of them that hold ``call``."""
+    tests = [cell for cell in notebook.cells if is_grade(cell) and call in cell.source]
+    return "".join(output.get("text", "") for c in tests for output in c.get("outputs", []))

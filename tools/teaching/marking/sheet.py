@@ -22,20 +22,32 @@ def write(rows: list[Row], path: Path) -> None:
     """Write a lab's sheet."""
     lines = [asdict(row) for row in rows]
     empty = [name for name in _OPTIONAL if all(line[name] in (None, "") for line in lines)]
-    write_lines(lines, [name for name in _COLUMNS if name not in empty], path, empty)
+    write_lines(lines, [name for name in _COLUMNS if name not in empty], path, last=_COLUMNS[-2:])
 
 
-def write_lines(lines: list[Line], ours: list[str], path: Path, unused: Collection[str]) -> None:
-    """Write the columns ``ours``, and carry over those that were added to the last sheet."""
-    names, added, lost = _added_columns(path, {*ours, *unused}, lines)
+def write_lines(lines: list[Line], ours: list[str], path: Path, last: Collection[str]) -> None:
+    """Write the columns ``ours``, and carry over those that were added to the old sheet.
+
+    Ours change as labs are marked, but always come first, and end with one of ``last``.
+    """
+    written = _table(tables.as_written(path))
+    header = written.header if written else ours
+    end = max((header.index(name) for name in last if name in header), default=-1)
+    names, added, lost = _added_columns(path, header[: end + 1], lines)
     if lost:
         say(f"Warning: what you added to {path.name} is not carried over for {', '.join(lost)}.")
     body = [
         [_cell(line.get(name)) for name in ours] + added.get(index, [""] * len(names))
         for index, line in enumerate(lines)
     ]
-    # Without the byte-order mark, Excel reads the names in the local code page.
-    tables.write([ours + names, *body], path, "utf-8-sig", keep=bool(lost))
+    tables.write([ours + names, *body], path, keep=bool(lost))
+
+
+def _table(path: Path) -> tables.Table | None:
+    def is_header(cells: list[str]) -> bool:
+        return bool({"id", "student"} & set(map(_column, cells)))
+
+    return tables.read(path, is_header) if path.exists() else None
 
 
 def _cell(value: object) -> str:
@@ -47,18 +59,19 @@ def _cell(value: object) -> str:
 
 
 def _added_columns(
-    path: Path, ours: set[str], lines: list[Line]
+    path: Path, ours: list[str], lines: list[Line]
 ) -> tuple[list[str], dict[int, list[str]], list[str]]:
     """Return the instructor's own columns, their cells by line, and the rows that fit no line."""
-    content = path.read_bytes() if path.exists() else b""
-    table = tables.read(content, lambda cells: bool({"id", "student"} & set(map(_column, cells))))
-    if table is None:
-        return [], {}, ["any row, as it has no column `id`"] if content.strip() else []
-    header = list(map(_column, table.header))
-    theirs = [i for i, name in enumerate(header) if name not in ours or name in header[:i]]
+    if (table := _table(path)) is None:
+        has_text = path.exists() and path.read_bytes().strip()
+        return [], {}, ["any row, as it has no column `id`"] if has_text else []
+    # Of `Note` and `note`, ours is the one that is spelt as we wrote it.
+    order = sorted(range(len(table.header)), key=lambda i: table.header[i] not in ours)
+    place = {name: i for i in order[::-1] if (name := _column(table.header[i])) in ours}
+    theirs = [i for i in range(len(table.header)) if i not in place.values()]
     added: dict[int, list[str]] = {}
     lost = []
-    own = [dict(zip(header[::-1], map(_key, row[::-1]), strict=True)) for row in table.rows]
+    own = [{name: _key(row[i]) for name, i in place.items()} for row in table.rows]
     times = Counter(pair for cells in own for pair in cells.items())
     for row, cells in zip(table.rows, own, strict=True):
         id, name, typed = cells.get("id", ""), cells.get("student", ""), [row[i] for i in theirs]

@@ -1,15 +1,16 @@
 """CSV files, as platforms write them and as spreadsheets save them again."""
 
-import codecs
 import csv
 import io
 import itertools
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from bs4 import UnicodeDammit
+
 from tools.process import TaskError, say
-from tools.teaching.marking.spelling import code_page
 
 csv.field_size_limit(10**8)  # Moodle's sheet holds whole answers
 
@@ -21,18 +22,27 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     separator: str
-    encoding: str
 
 
-def read(content: bytes, is_header: Callable[[list[str]], bool]) -> Table | None:
+def decode(content: bytes, label: str = "", code_page: str = "cp1252") -> str:
+    """Return Unicode, or else text in ``code_page``. With a ``label``, the latter gets a warning.
+
+    Nothing in a file says which code page it is in, so only its owner can tell if that is right.
+    """
+    read = UnicodeDammit(content, user_encodings=["utf-8", code_page, "latin-1"])
+    text = read.unicode_markup or ""
+    if label and text and not str(read.original_encoding).startswith("utf"):
+        sample = list(dict.fromkeys(re.findall(r"\w*[^\x00-\x9f]+\w*", text)))[:5]
+        say(
+            f"Warning: {label} is not in UTF-8. Read as {read.original_encoding}, it has "
+            f"{', '.join(map(repr, sample))}. If that is garbled, save it again as UTF-8."
+        )
+    return text
+
+
+def read(path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
     """Return the table under the first line that passes for a header, if one does."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif content.startswith(codecs.BOM_UTF8):
-        encoding = "utf-8-sig"
-    else:
-        encoding = code_page(content, "cp1252", "gbk", "mac_roman")
-    text, found = content.decode(encoding, errors="replace"), []
+    text, found = decode(path.read_bytes(), path.name), []
     for separator in ",;\t|":
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
         lines = [line for line in reader if "".join(line).strip()]
@@ -44,19 +54,22 @@ def read(content: bytes, is_header: Callable[[list[str]], bool]) -> Table | None
     *_, separator, lines = min(found)
     columns = [c for c in itertools.zip_longest(*lines, fillvalue="") if "".join(c).strip()]
     header, *rows = map(list, zip(*columns, strict=True))
-    return Table([name.strip() for name in header], rows, separator, encoding)
+    return Table([name.strip() for name in header], rows, separator)
 
 
-def write(
-    lines: Iterable[list[str]], path: Path, encoding: str, separator: str = ",", keep: bool = False
-) -> None:
+def as_written(path: Path) -> Path:
+    """Return where the copy of a sheet is kept, by which an edit is noticed."""
+    return path.with_name(f".{path.name}")
+
+
+def write(lines: Iterable[list[str]], path: Path, separator: str = ",", keep: bool = False) -> None:
     """Write a file. The last one is kept under another name if it was edited, or with ``keep``."""
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(lines)
-    content = text.getvalue().encode(encoding, errors="backslashreplace")
-    as_written = path.with_name(f".{path.name}")
+    # Without the byte-order mark, Excel reads the names in the local code page.
+    content, copy = text.getvalue().encode("utf-8-sig", "backslashreplace"), as_written(path)
     old = path.read_bytes() if path.exists() else b""
-    is_edited = keep or not as_written.exists() or as_written.read_bytes() != old
+    is_edited = keep or not copy.exists() or copy.read_bytes() != old
     partial = path.with_name(f".{path.name}.partial")
     partial.write_bytes(content)
     try:
@@ -67,4 +80,4 @@ def write(
         partial.replace(path)
     except PermissionError:
         raise TaskError(f"Close {path}, and run this again. The marks are safe.") from None
-    as_written.write_bytes(content)
+    copy.write_bytes(content)

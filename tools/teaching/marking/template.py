@@ -5,8 +5,10 @@ from difflib import get_close_matches
 from nbformat import NotebookNode
 from nbgrader.utils import is_solution
 
+from tools.teaching.marking import ours
 from tools.teaching.marking.cells import Cell
 from tools.teaching.marking.definitions import mentions_definition
+from tools.teaching.marking.words import holds_words
 
 
 class Template:
@@ -18,6 +20,8 @@ class Template:
         The cells that nbgrader knows, in order, by label: the answers and the tests.
     tasks, questions
         The labels of the answers in code, which are the functions' names, and of those in words.
+    known
+        The digests of the passages that no student wrote.
     """
 
     def __init__(self, notebook: NotebookNode) -> None:
@@ -29,6 +33,10 @@ class Template:
         self._given = [cell for cell in notebook.cells if not _label(cell)]
         code = [cell.source for cell in self._given if cell.cell_type == "code"] or [""]
         self.setup, self.ending = code[0], code[-1]
+        cells = [Cell(cell.cell_type, cell.source) for cell in notebook.cells]
+        # A line of a task or a test may have been made a comment, or its cell prose.
+        lines = [Cell("raw", line) for c in self.slots.values() for line in c.source.split("\n")]
+        self.known = ours.in_the_book() | ours.keys(cells + lines)
 
     def recognises(self, cells: list[Cell]) -> bool:
         """Tell whether these cells are a copy of this lab, whatever their file is called."""
@@ -44,13 +52,18 @@ class Template:
             return cell.label
         return next((label for label, slot in self.slots.items() if slot.get("id") == cell.id), "")
 
-    def original(self, cell: Cell) -> str:
-        """Return the text of the lab's cell that this is, give or take an edit, or else ""."""
-        for given in self._given:
-            if given.source == cell.source or given.get("id") == cell.id:
-                return given.source
-        starts = {given.source[:150]: given.source for given in self._given}
-        return next((starts[s] for s in get_close_matches(cell.source[:150], starts, 1, 0.7)), "")
+    def has(self, cell: Cell) -> bool:
+        """Tell whether this is one of the lab's unmarked cells, give or take an edit."""
+        if any(c.source == cell.source or c.get("id") == cell.id for c in self._given):
+            return True
+        if (
+            len(ours.words(cell.source)) > 3
+            and not holds_words(cell, self.known)
+            and cell.kind != "code"
+        ):
+            return True  # as an earlier release worded it
+        starts = [given.source[:150] for given in self._given]
+        return bool(get_close_matches(cell.source[:150], starts, 1, 0.7))
 
     def wording(self, question: str) -> str:
         """Return the paragraph that asks a question."""

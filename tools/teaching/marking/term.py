@@ -23,7 +23,8 @@ def write(assignment: Assignment, marks: Path, path: Path) -> None:
             for work in lab.submissions
         }
         most = {lab.name: lab.max_score for lab in gradebook.assignments}
-    unread = sorted({lab for lab, _ in now if lab not in labs})
+    dropped = {name: ledger.dropped for name, ledger in ledgers.items()}
+    unread = sorted({lab for lab, id in now if lab not in labs and id not in dropped.get(lab, [])})
 
     lines = []
     for person, remark in join(labs):
@@ -53,7 +54,7 @@ def write(assignment: Assignment, marks: Path, path: Path) -> None:
         )
     lines.sort(key=lambda line: (str(line["student"]).casefold(), str(line["id"])))
     columns = ["student", "id", *sorted([*labs, *unread]), "total", "out_of", "note"]
-    sheet.write_lines(lines, columns, path, names)
+    sheet.write_lines(lines, columns, path, last=["note"])
 
 
 def join(labs: dict[str, list[Row]]) -> list[tuple[Person, str]]:

@@ -38,16 +38,13 @@ def write_marks(rows: list[Row], sheet: Worksheet, path: Path) -> None:
     table = sheet.table
     # Moodle expects commas unless it is told otherwise. Canvas tells them from semicolons itself.
     separator = ";" if sheet.platform == CANVAS and table.separator == ";" else ","
-    encoding = "utf-8" if table.encoding == "utf-8" else "utf-8-sig"
-    tables.write([table.header, *table.rows], path, encoding, separator)
+    tables.write([table.header, *table.rows], path, separator)
     say(
         f"\nFor {sheet.platform}: {filled} of {len(sheet.places)} marks are filled in under "
         f"{table.header[sheet.column]!r}, scaled to {sheet.maximum:g}."
     )
     for heading, names in remarks.items():
         say(f"  {heading}: {'; '.join(names)}")
-    if not table.encoding.startswith("utf"):
-        say(f"  The sheet was not UTF-8, and was read as {table.encoding}. Check its accents.")
 
 
 def write_feedback(rows: list[Row], assignment: Assignment, platform: str, path: Path) -> int:
