@@ -1,15 +1,12 @@
-"""Write citations out in plain Markdown, for notebooks that are read away from the site.
-
-run.py imports this file before any package is installed, so it reads the bibliography itself.
-It expects one field to a line, and Unicode rather than TeX accents.
-"""
+"""Write citations out in plain Markdown, for notebooks that are read away from the site."""
 
 import json
 import re
 from pathlib import Path
 from typing import Any
 
-Work = dict[str, str]
+from pybtex.database import Entry, Person, parse_file
+from pybtex.richtext import Text
 
 # Code is matched first, so that an example of a citation is left as it is.
 _CITATION = re.compile(r"(?s:```.*?```)|\{cite(?::([tp])s?)?\}`([^`]+)`")
@@ -19,14 +16,7 @@ class Bibliography:
     """The works in a BibTeX file."""
 
     def __init__(self, path: Path) -> None:
-        entries = re.findall(r"(?ms)^@\w+\{([^,]+),(.*?)^\}", path.read_text(encoding="utf-8"))
-        self.works: dict[str, Work] = {
-            key: {
-                name: re.sub("[{}]", "", value if name == "doi" else value.replace("--", "–"))
-                for name, value in re.findall(r"(?m)^\s*(\w+)\s*=\s*\{(.*)\},?$", fields)
-            }
-            for key, fields in entries
-        }
+        self.works = parse_file(path, "bibtex", encoding="utf-8").entries
 
     def spell_out(self, text: str, cited: set[str]) -> str:
         """Turn each citation into names and a year, and add its key to `cited`."""
@@ -38,8 +28,9 @@ class Bibliography:
             cited.update(keys)
             works = [self.works[key] for key in keys]
             if match[1] == "t":
-                return ", ".join(f"{_surnames(work)} ({work['year']})" for work in works)
-            return "(" + "; ".join(f"{_surnames(work)}, {work['year']}" for work in works) + ")"
+                return ", ".join(f"{_surnames(work)} ({_field(work, 'year')})" for work in works)
+            named = (f"{_surnames(work)}, {_field(work, 'year')}" for work in works)
+            return f"({'; '.join(named)})"
 
         return _CITATION.sub(words, text)
 
@@ -76,22 +67,31 @@ class Bibliography:
         return content
 
 
-def _surnames(work: Work) -> str:
-    names = [
-        person.split(",")[0] for person in work.get("author", work.get("editor", "")).split(" and ")
-    ]
+def _plain(latex: str) -> str:
+    return str(Text.from_latex(latex))
+
+
+def _field(work: Entry, name: str) -> str:
+    return _plain(work.fields.get(name, ""))
+
+
+def _people(work: Entry) -> list[Person]:
+    return work.persons.get("author") or work.persons.get("editor", [])
+
+
+def _surnames(work: Entry) -> str:
+    names = [_plain(" ".join(one.prelast_names + one.last_names)) for one in _people(work)]
     return f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
 
 
-def _reference(work: Work) -> str:
-    people = work.get("author", work.get("editor", "")).replace(" and ", "; ")
+def _reference(work: Entry) -> str:
+    people = "; ".join(_plain(str(person)) for person in _people(work))
+    forms = {"journal": "{}", "booktitle": "{}", "volume": "vol. {}", "pages": "pp. {}"}
+    forms |= {"edition": "{} edition", "publisher": "{}", "howpublished": "{}"}
     details = [
-        work.get("journal") or work.get("booktitle"),
-        "volume" in work and f"vol. {work['volume']}",
-        "pages" in work and f"pp. {work['pages']}",
-        "edition" in work and f"{work['edition']} edition",
-        work.get("publisher") or work.get("howpublished"),
+        form.format(_field(work, name)) for name, form in forms.items() if name in work.fields
     ]
-    address = f"https://doi.org/{work['doi']}" if "doi" in work else work.get("url")
-    text = f"{people} ({work['year']}). *{work['title']}*. {', '.join(d for d in details if d)}."
+    text = f"{people} ({_field(work, 'year')}). *{_field(work, 'title')}*. {', '.join(details)}."
+    doi = work.fields.get("doi")
+    address = f"https://doi.org/{doi}" if doi else work.fields.get("url")
     return f"{text} <{address}>" if address else text
