@@ -16,13 +16,14 @@ SITE_TESTS = ("tests/browser", "tests/packaging")
 def run(
     root: Path, python: Path, stages: Sequence[str], *, allow_skips: bool, everything: bool = False
 ) -> None:
-    """Run these stages, or all if none is named. A failure stops only what depends on it.
+    """Run these stages, or the first two. A failure stops only what depends on it.
 
-    With ``everything``, add the tests marked ``slow``.
+    With ``everything``, add the tests marked ``slow``, and run all stages if none is named.
     """
+    stages = stages or (STAGES if everything else STAGES[:2])
     outcomes: dict[str, str] = {}
     failed = []
-    for stage in (stage for stage in STAGES if stage in stages or not stages):
+    for stage in (stage for stage in STAGES if stage in stages):
         if stage == "site" and "build" in failed:
             outcomes[stage] = "not run, as the build failed"
             continue

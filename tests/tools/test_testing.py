@@ -74,3 +74,15 @@ def test_a_failure_stops_only_what_depends_on_it(run, tmp_path, monkeypatch, cap
     with pytest.raises(TaskError, match="failed: unit, build$"):
         run("unit", "build", "site")
     assert "not run, as the build failed" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("everything", "expected"), [(False, ["unit", "notebooks"]), (True, list(testing.STAGES))]
+)
+def test_only_all_builds_the_site_unasked(run, monkeypatch, capfd, everything, expected):
+    monkeypatch.setattr(testing.build, "html", lambda *_, **__: None)
+    monkeypatch.setattr(testing, "_pytest", lambda *_: None)
+    run(everything=everything)
+    assert [
+        line.split()[0] for line in capfd.readouterr().out.splitlines() if "passed" in line
+    ] == expected
