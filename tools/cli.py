@@ -8,10 +8,9 @@ from pathlib import Path
 
 from tools import testing
 from tools.building import build, serve
-from tools.building.bibliography import Bibliography
 from tools.installing import environment
 from tools.process import ROOT, TaskError, run_module, say
-from tools.teaching import course, workspace
+from tools.teaching import course
 
 # These hand any further arguments to the program that they start.
 FORWARDING = {
@@ -52,9 +51,11 @@ def parser() -> argparse.ArgumentParser:
     tasks.add_parser("build", help="run every notebook and write the site to _build/html")
     tasks.add_parser("pdf", help="make the book as a PDF (needs TeX)")
 
-    test = tasks.add_parser("test", help="test the library, the notebooks and the built site")
+    test = tasks.add_parser("test", help="test the library and the notebooks, or these stages")
     test.add_argument("stages", nargs="*", type=_stage, help=f"any of {', '.join(testing.STAGES)}")
-    test.add_argument("--all", action="store_true", help="add the slow tests")
+    test.add_argument(
+        "--all", action="store_true", help="add the build, the site and the slow tests"
+    )
     test.add_argument("--no-skips", action="store_true", help="count a skipped test as a failure")
 
     refresh = tasks.add_parser("refresh", help="store new outputs, and remake the student labs")
@@ -98,6 +99,8 @@ def _perform(options: argparse.Namespace, rest: list[str], root: Path) -> int:
     match options.task:
         case "install":
             say(f"Ready: {python}")
+            if not options.tasks or {"book", "build", "test"} & set(options.tasks):
+                return run_module(python, "tools.building.fetch", cwd=root)
         case "build":
             say(f"The site starts at {build.html(root, python) / 'index.html'}")
         case "book":
@@ -121,11 +124,8 @@ def _perform(options: argparse.Namespace, rest: list[str], root: Path) -> int:
         case "bench":
             return run_module(python, "benchmarks", *rest, cwd=root)
         case "lab":
-            folder = root / "workspace"
-            works = Bibliography(root / "book" / "references.bib")
-            workspace.copy_missing(workspace.reader_files(root), folder, works.for_jupyter)
-            say(f"Your work is saved in {folder}")
-            return run_module(python, "jupyterlab", *rest, cwd=folder)
+            status = run_module(python, "tools.teaching.workspace", cwd=root)
+            return status or run_module(python, "jupyterlab", *rest, cwd=root / "workspace")
         case "mark":
             here = str(Path.cwd())  # the paths given are relative to it
             return run_module(

@@ -3,11 +3,30 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
+import pip
 import pytest
 
 from tools.installing import environment
 from tools.process import ROOT
+
+# The smallest backend that can install a project in editable form, so that no index is needed.
+BACKEND = """
+import os, zipfile
+def build_editable(folder, *_, **__):
+    name, info = "hwsn-1-py3-none-any.whl", "hwsn-1.dist-info"
+    with zipfile.ZipFile(f"{folder}/{name}", "w") as wheel:
+        wheel.writestr("editable.pth", f"import sys; sys.path.append({os.getcwdb()!r}.decode())")
+        wheel.writestr(f"{info}/METADATA", "Metadata-Version: 2.1\\nName: hwsn\\nVersion: 1\\n")
+        wheel.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\\nRoot-Is-Purelib: true\\n")
+        wheel.writestr(f"{info}/RECORD", "")
+    return name
+"""
+PROJECT = """
+project = { name = "hwsn", version = "1" }
+build-system = { requires = [], build-backend = "backend", backend-path = ["."] }
+"""
 
 
 class Checkout:
@@ -20,6 +39,9 @@ class Checkout:
         shutil.copytree(ROOT / "tools", self.root / "tools")
         shutil.copy(ROOT / "run.py", self.root)
         self.write("hwsn/__init__.py", "")
+        self.write("tools/building/fetch.py", "print('FETCHED')")
+        self.write("backend.py", BACKEND)
+        self.write("pyproject.toml", PROJECT)
         self.require("1.0")
         self.publish("notebook_server", "1.0")
         # An ASCII locale, with Python's own ways round it switched off.
@@ -54,7 +76,7 @@ class Checkout:
 
     def evaluate(self, code):
         """Return what code prints in the environment, started in a folder of its own."""
-        command = [environment.interpreter(self.root), "-c", code]
+        command = [environment.interpreter(self.root), "-X", "utf8", "-c", code]
         return subprocess.check_output(command, cwd=self.wheels, env=self.env, text=True).strip()
 
     def start(self, *arguments, python=sys.executable, **variables):
@@ -84,10 +106,12 @@ def checkout(tmp_path):
 
 @pytest.fixture
 def ready(checkout):
-    """A checkout whose environment counts as installed, made without the wait for pip."""
+    """A checkout whose environment has pip and the library, made without the wait for them."""
     command = [sys.executable, "-X", "utf8", "-m", "venv", "--without-pip", checkout.root / ".venv"]
     subprocess.run(command, check=True)
-    checkout.write(checkout.site_packages() / "sample-1.0.dist-info" / "INSTALLER", "pip")
-    lines = [*environment.requirements(checkout.root), "sample-1.0.dist-info"]
-    checkout.write(f".venv/{environment.STAMP}", "\n".join(lines))
+    packages = checkout.site_packages()
+    shutil.copytree(Path(pip.__file__).parent, packages / "pip")
+    checkout.write(packages / f"pip-{pip.__version__}.dist-info" / "INSTALLER", "pip")
+    checkout.write(packages / f"pip-{pip.__version__}.dist-info" / "METADATA", "Name: pip")
+    checkout.write(packages / "editable.pth", os.path.relpath(checkout.root, packages))
     return checkout

@@ -32,6 +32,7 @@ def main():
 def ready(ready):
     ready.write("jupyter_book/cli/main.py", BUILDER)
     ready.write("book/page.md", "θ")
+    ready.write("requirements.txt", "")
     return ready
 
 
@@ -72,16 +73,11 @@ def test_a_failed_build_is_never_served(ready):
     assert "The build failed" in ready.run("book", "--no-browser", "--port", "0", status=1)
 
 
-def test_lab_opens_the_workspace_and_keeps_edits(ready):
-    code = "import os, sys; print(os.listdir('labs'), sys.argv[1:])"
+def test_lab_opens_the_workspace_once_it_is_made(ready):
+    code = "import os, sys; print(os.listdir(), sys.argv[1:])"
     ready.write(ready.site_packages() / "jupyterlab.py", code)
-    ready.write("book/references.bib", "")
-    ready.write("book/labs/lab1.ipynb", "blank")
-    ready.write("book/labs/source/lab1.ipynb", "solved")
-    assert "['lab1.ipynb'] ['--no-browser']" in ready.run("lab", "--no-browser")
-    mine = ready.write("workspace/labs/lab1.ipynb", "my answers")
-    ready.run("lab")
-    assert mine.read_text(encoding="utf-8") == "my answers"
+    ready.write("tools/teaching/workspace.py", "import os; os.makedirs('workspace/labs')")
+    assert "['labs'] ['--no-browser']" in ready.run("lab", "--no-browser")
 
 
 def test_bench_hands_on_its_arguments_and_its_status(ready):
