@@ -5,17 +5,17 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from hwsn import _checks
 from hwsn._checks import Floats
 from hwsn.field.gaps import fill_gaps, fit_gaussian, gap_patterns
-from hwsn.field.tables import column_labels, name_places, paired_tables
+from hwsn.field.outliers import check_record
+from hwsn.field.tables import column_labels, paired_tables
 from hwsn.model.cluster import checked_covariance, read_only
 from hwsn.model.network import Network, cluster_count
 from hwsn.progress import progress
-from hwsn.results import CalibrationWarning, ReadingsWarning, SharedNoiseWarning, warn_unconverged
+from hwsn.results import CalibrationWarning, SharedNoiseWarning, warn_unconverged
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +94,11 @@ class Calibration:
 def calibrated(network: Network, calibration: Calibration | None) -> tuple[Network, Calibration]:
     """Return the network with the measured variances, and the calibration: by default its own."""
     cluster_count(network)
+    members = np.split(np.arange(sum(network.sizes)), np.cumsum(network.sizes)[:-1])
     if calibration is None:
-        blocks = scipy.linalg.block_diag(*(cluster.observation_cov for cluster in network.clusters))
+        blocks = np.zeros((sum(network.sizes),) * 2)
+        for cluster, own in zip(network.clusters, members, strict=True):
+            blocks[np.ix_(own, own)] = cluster.observation_cov
         return network, Calibration(0.0, network.source_var, np.zeros(len(blocks)), blocks)
     if not isinstance(calibration, Calibration):
         raise ValueError(f"calibration must be a Calibration, got {calibration!r:.80}")
@@ -104,7 +107,6 @@ def calibrated(network: Network, calibration: Calibration | None) -> tuple[Netwo
             f"calibration must cover the network's {sum(network.sizes)} sensors, got "
             f"{len(calibration.bias)}. Calibrate on one column per sensor, with no time column."
         )
-    members = np.split(np.arange(len(calibration.bias)), np.cumsum(network.sizes)[:-1])
     clusters = tuple(
         replace(cluster, observation_cov=calibration.observation_cov[np.ix_(own, own)])
         for cluster, own in zip(network.clusters, members, strict=True)
@@ -163,25 +165,6 @@ def _doubts(errors: Floats, true: Floats, shared: int, holdout_ratio: float) -> 
         )
 
 
-def _warn_of_outliers(table: Floats, true: Floats, labels: tuple[Hashable, ...]) -> None:
-    """Name the readings that would pass for a huge variance, as a failed sensor's do."""
-    # Outliers cannot inflate the distance between these quantiles, which is 2.6 deviations.
-    places, least = [], 2 * np.ptp(np.nanquantile(true, [0.1, 0.9]))
-    for column, name in enumerate(labels or range(table.shape[1])):
-        errors = table[:, column] - true
-        low, high = np.nanquantile(errors, [0.1, 0.9])
-        rows = np.flatnonzero(np.abs(errors - (low + high) / 2) > max(12 * (high - low), least))
-        if rows.size:
-            places.append((name, rows))
-    if places:
-        message = (
-            "some readings are far from the reference, and spoil the calibration: "
-            f"{name_places(places)}. If a sensor or the reference has failed, set those "
-            "values to NaN, which makes them gaps."
-        )
-        warnings.warn(message, ReadingsWarning, stacklevel=3)
-
-
 def calibrate(readings: ArrayLike, reference: ArrayLike) -> Calibration:
     """Measure the source's mean and variance, and the sensors' biases and noise covariance.
 
@@ -219,7 +202,7 @@ def calibrate(readings: ArrayLike, reference: ArrayLike) -> Calibration:
             "readings must have two or more values beside the reference in each column, got fewer "
             f"in columns {scarce}. Leave those sensors out."
         )
-    _warn_of_outliers(table, true, labels)
+    check_record(table, true, labels or range(table.shape[1]))
     with progress("calibrate", "step") as advance:
         bias, covariance, converged = fit_gaussian(errors, 0.01, advance)
         ratio = _holdout_ratio(errors, true[used], advance)

@@ -17,6 +17,7 @@ def gap_patterns(gaps: Booleans) -> Iterator[tuple[Integers, Integers]]:
     """
     packed = np.packbits(gaps, axis=1)
     _, pattern, counts = np.unique(packed, axis=0, return_inverse=True, return_counts=True)
+    pattern = pattern.ravel()  # NumPy 2.0.0 gives a column
     order = np.argsort(pattern)
     shapes = np.column_stack([counts[pattern], gaps.sum(axis=1)])[order]
     for repeats, number in np.unique(shapes[shapes[:, 1] > 0], axis=0):

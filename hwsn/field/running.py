@@ -12,7 +12,7 @@ from hwsn.allocation.schemes import allocate
 from hwsn.design.fixed_plan import FixedPlan
 from hwsn.estimation.estimator import estimator_weights
 from hwsn.field.calibration import Calibration, calibrated
-from hwsn.field.strays import warn_of_strays
+from hwsn.field.outliers import check_readings
 from hwsn.field.tables import column_labels, sensor_table
 from hwsn.model.channel import (
     channel_error_var,
@@ -21,7 +21,7 @@ from hwsn.model.channel import (
     estimate_channel,
     send_pilots,
 )
-from hwsn.model.cluster import Cluster
+from hwsn.model.cluster import Cluster, noise_factor
 from hwsn.model.network import Network
 from hwsn.model.power import amplification, head_power_used
 from hwsn.options import Method, Receiver, Scheme
@@ -100,23 +100,28 @@ def _with_feedback(
     return amplitude, np.hstack(fusion), head_power, combiner
 
 
+def _sums(
+    network: Network, cov: Floats, amplitude: Floats, weights: Floats
+) -> tuple[Floats, Floats]:
+    """Return θ's amplitude in the heads' sums, and their covariance, with shape (rows, L, L)."""
+    heads, through = np.eye(len(network)), weights * amplitude
+    signal, members = _by_head(network, through), heads.repeat(network.sizes, axis=1) > 0
+    shared = [_by_head(network, through[:, own] @ cov[own] * through) for own in members]
+    sum_cov = np.stack(shared, axis=1) + network.source_var * signal[:, None] * signal[..., None]
+    return signal, sum_cov + heads * _by_head(network, weights**2 * _link_var(network))[:, None]
+
+
 def _with_fixed_powers(
     network: Network, plan: FixedPlan, cov: Floats, heard: Booleans, channel_estimate: Complexes
 ) -> tuple[Floats, Floats, Floats, Complexes]:
-    """Return the same for a fixed plan. The centre allows for all of Σ_n, which is `cov`."""
-    heads = np.eye(len(network))
-    members = heads.repeat(network.sizes, axis=1)  # shape (L, K)
-    amplitude = np.sqrt(heard * plan.each_sensor_power / (network.source_var + np.diag(cov)))
-    weights = heard * plan.each_weight
-    through = weights * amplitude
-    signal = _by_head(network, through)
-    # The covariance of the heads' sums, with shape (rows, L, L).
-    shared = [_by_head(network, through[:, own] @ cov[own] * through) for own in members > 0]
-    sum_cov = np.stack(shared, axis=1) + network.source_var * signal[:, None] * signal[..., None]
-    sum_cov += heads * _by_head(network, weights**2 * _link_var(network))[:, None]
-    # A gap can even raise a sum's variance, so each head scales its sum to spend exactly δ.
+    """Return the same for a fixed plan's gains. The centre allows for all of Σ_n, `cov`."""
+    heads, sensor_gain = np.eye(len(network)), np.sqrt(plan.amplification)
+    amplitude, weights = heard * sensor_gain, heard * plan.each_weight
+    signal, sum_cov = _sums(network, cov, amplitude, weights)
+    # A gap can even raise a sum's variance, so a head scales its sum to spend as with no gap.
+    usual = np.diag(_sums(network, cov, sensor_gain[None], plan.each_weight[None])[1][0])
     sum_var = sum_cov.diagonal(axis1=1, axis2=2)
-    scale = np.sqrt(plan.head_power / np.where(sum_var > 0, sum_var, np.inf))
+    scale = np.sqrt(usual / np.where(sum_var > 0, sum_var, np.inf))
     head_power = scale**2 * sum_var
     # Turned through the phase of ĥ, the real part of z is `gain` times the sum, plus noise.
     gain = np.abs(channel_estimate) * scale
@@ -124,7 +129,7 @@ def _with_fixed_powers(
     received_cov = gain[:, None] * sum_cov * gain[..., None] + heads * noise[:, None]
     turned = np.linalg.solve(received_cov, (network.source_var * gain * signal)[..., None])[..., 0]
     combiner = turned * np.exp(1j * np.angle(channel_estimate))
-    return amplitude, weights * (scale @ members), head_power, combiner
+    return amplitude, weights * scale.repeat(network.sizes, axis=1), head_power, combiner
 
 
 def run_scheme(
@@ -149,7 +154,8 @@ def run_scheme(
     ----------
     network : Network
     plan : TrainingPlan or FixedPlan
-        The pilots and the data power to allocate for each row, or every power and weight.
+        The pilots and the data power to allocate for each row, or every gain and weight. Under
+        another calibration than its own, a fixed plan's gains stay and the power spent changes.
     readings : array_like, shape (times, sensors), optional
         Columns are in `cluster_order`, and a gap is NaN or masked. A DataFrame's are picked by the
         calibration's `labels`. A `ReadingsWarning` names any that the model cannot explain.
@@ -196,13 +202,14 @@ def run_scheme(
     if readings is None:
         trials = _checks.count("trials", trials)
         source = rng.normal(model.source_mean, np.sqrt(model.source_var), trials)
-        table = source[:, None] + rng.multivariate_normal(
-            model.bias, model.observation_cov, trials, check_valid="ignore"
-        )
+        factor = noise_factor(model.observation_cov)
+        table = source[:, None] + model.bias + rng.normal(size=(trials, factor.shape[1])) @ factor.T
     else:
         source, table = None, sensor_table(readings, len(model.bias), model.labels)
-        names = column_labels(readings)
-        warn_of_strays(table, model, names and (model.labels or names))
+        given = column_labels(readings)
+        names = (model.labels or given) if given else range(len(model.bias))
+        centre, noise_var = model.source_mean + model.bias, np.diag(model.observation_cov)
+        check_readings(table, centre, model.source_var, noise_var, names)
 
     # All is drawn first, so that the result does not depend on the size of a block.
     channel, link_var = draw_channel(network, len(table), rng=rng), _link_var(network)

@@ -4,18 +4,12 @@ from collections.abc import Hashable
 from typing import Any
 
 from hwsn import _checks
-from hwsn._checks import Floats, Integers
+from hwsn._checks import Floats
 
 
 def column_labels(readings: Any) -> tuple[Hashable, ...]:
     """Return the names of a table's columns, if it has any."""
     return tuple(readings.columns) if hasattr(readings, "columns") else ()
-
-
-def name_places(places: list[tuple[Hashable, Integers]]) -> str:
-    """Say where some readings are, given the name and the rows of each column."""
-    named = [f"column {name} ({len(at)} of rows {at[0]} to {at[-1]})" for name, at in places]
-    return ", ".join(named[:10]) + " and more" * (len(places) > 10)
 
 
 def paired_tables(readings: Any, reference: Any) -> tuple[Floats, Floats]:
@@ -26,7 +20,7 @@ def paired_tables(readings: Any, reference: Any) -> tuple[Floats, Floats]:
     true = true[:, 0] if true.shape[1:] == (1,) else true
     if true.ndim != 1:
         raise ValueError(f"reference must hold one true value per time, got shape {true.shape}")
-    hint = " Sensors seem to be in rows: pass readings.T." * (table.shape[1:] == true.shape)
+    hint = " Sensors seem to be in rows: pass readings.T." if table.shape[1:] == true.shape else ""
     indexed = hasattr(readings, "iloc") and hasattr(reference, "iloc")
     if indexed and not readings.index.equals(reference.index):
         if not (reference.index.is_unique and readings.index.isin(reference.index).all()):

@@ -58,6 +58,22 @@ def checked_covariance(value: ArrayLike) -> Floats:
     return (matrix + matrix.T) / 2
 
 
+def noise_factor(covariance: Floats) -> Floats:
+    """Return the factor of Σ_n from which noise is drawn. See `Cluster.noise_factor`."""
+    deviation, correlation = _standardise(covariance)
+    values, vectors = np.linalg.eigh(correlation)
+    kept = values > 4 * len(covariance) * np.finfo(float).eps * values[-1]
+    values, vectors = values[kept], vectors[:, kept]
+    # Each LAPACK chooses its own eigenvectors, so turn them to face a fixed frame. With the
+    # identity, that gives the symmetric square root. A singular Σ_n needs a frame that is at
+    # right angles to none of its directions.
+    generic = np.random.default_rng(0)
+    frame = np.eye(len(values)) if kept.all() else generic.normal(size=vectors.shape)
+    turn, triangle = np.linalg.qr(vectors.T @ frame)
+    root = (vectors * np.sqrt(values)) @ (turn * np.sign(np.diag(triangle)))
+    return deviation[:, None] * root
+
+
 @dataclass(frozen=True, init=False, eq=False)
 class Cluster:
     """K sensors and their head. Immutable.
@@ -126,18 +142,7 @@ class Cluster:
     @cached_property
     def noise_factor(self) -> Floats:
         """A matrix C of full column rank with C Cᵀ = Σ_n, the same on every machine."""
-        deviation, correlation = _standardise(self.observation_cov)
-        values, vectors = np.linalg.eigh(correlation)
-        kept = values > 4 * self.size * np.finfo(float).eps * values[-1]
-        values, vectors = values[kept], vectors[:, kept]
-        # Each LAPACK chooses its own eigenvectors, so turn them to face a fixed frame. With the
-        # identity, that gives the symmetric square root. A singular Σ_n needs a frame that is at
-        # right angles to none of its directions.
-        shape = vectors.shape
-        frame = np.eye(self.size) if kept.all() else np.random.default_rng(0).normal(size=shape)
-        turn, triangle = np.linalg.qr(vectors.T @ frame)
-        root = (vectors * np.sqrt(values)) @ (turn * np.sign(np.diag(triangle)))
-        return read_only(deviation[:, None] * root)
+        return read_only(noise_factor(self.observation_cov))
 
     @cached_property
     def observation_information(self) -> float:

@@ -33,6 +33,18 @@ def test_it_achieves_the_mse_and_spends_the_power_that_the_plan_states(plan):
     assert_mean(run.power, plan.total_power)
 
 
+def test_under_another_calibration_the_radios_keep_their_printed_gains(plan):
+    other = dataclasses.replace(MODEL, source_var=3, observation_cov=np.diag([1, 2, 3, 4]))
+    run = hwsn.run_scheme(PAIRS, plan, calibration=other, trials=50_000, rng=0)
+    assert_predicted(run, run.source)
+    gain, spent = np.sqrt(plan.amplification), plan.pilot_power.sum()
+    sent_cov = np.outer(gain, gain) * (other.observation_cov + 3)
+    for cluster, own in zip(PAIRS.clusters, [slice(2), slice(2, 4)], strict=True):
+        received_cov = sent_cov[own, own] + np.diag(cluster.sensor_link_var)
+        spent += plan.each_weight[own] @ received_cov @ plan.each_weight[own]
+    assert_mean(run.power, spent + np.trace(sent_cov))
+
+
 def test_with_gaps_the_prediction_holds(plan):
     readings, true = record(50_000, gaps=0.3)
     run = hwsn.run_scheme(PAIRS, plan, readings, calibration=MODEL, rng=0, receiver="widely_linear")

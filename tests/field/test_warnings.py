@@ -69,7 +69,9 @@ def test_ordinary_records_pass_quietly(kind, rows, gaps):
 def test_a_dying_sensor_is_named_with_its_rows_and_the_remedy_works(first):
     readings, true = record(1000, seed=1)
     readings[first:, 3] = 122.153
-    place = rf"1 of 8 columns.*column 3 \({1000 - first} of rows {first} to 999\).*NaN"
+    place = (
+        rf"1 of 8 columns.*column 3 \({1000 - first} of rows {first} to 999, reading 122.153\).*NaN"
+    )
     with pytest.warns(hwsn.ReadingsWarning, match=place):
         run(readings)
     readings[first:, 3] = np.nan
@@ -81,19 +83,76 @@ def test_a_dying_sensor_is_named_with_its_rows_and_the_remedy_works(first):
 def test_a_fault_in_both_halves_of_the_record_is_named_and_the_remedy_works(code):
     readings, true = record(2000)
     true[:10], readings[950:1050, 3] = np.nan, code
-    with pytest.warns(hwsn.ReadingsWarning, match=r": column d \(100 of rows 950 to 1049\)\..*NaN"):
+    with pytest.warns(hwsn.ReadingsWarning, match=r": column d \(100 of rows 950 to 1049,.*NaN"):
         spoilt = hwsn.calibrate(pd.DataFrame(readings, columns=NAMES), true)
     assert spoilt.holdout_ratio < 1.3  # so held-out time cannot see it
     readings[950:1050, 3] = np.nan
     assert_allclose(hwsn.calibrate(readings, true).bias, np.arange(8), atol=0.06)
 
 
-def test_a_fault_of_the_reference_names_every_column():
-    readings, true = record(2000)
-    true[::15] = -999
-    with pytest.warns(hwsn.CalibrationWarning) as caught:
-        hwsn.calibrate(readings, true)
-    assert str(caught.pop(hwsn.ReadingsWarning).message).count("134 of rows 0 to 1995") == 8
+def outliers_named(function, *arguments):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        function(*arguments)
+    found = [each for each in caught if each.category is hwsn.ReadingsWarning]
+    assert all(each.filename == __file__ for each in found)
+    return " ".join(str(each.message) for each in found)
+
+
+@pytest.mark.parametrize("code", [-999, 9999, 85, 0, -1])
+@pytest.mark.parametrize("share", [0.001, 0.15, 0.47])
+@pytest.mark.parametrize("spoilt", [[0], [4], [1, 2, 3, 4, 5, 6], list(range(9))], ids=str)
+def test_any_code_in_any_share_is_named_with_its_columns_and_rows(code, share, spoilt):
+    readings, true = record(1000, seed=len(spoilt))
+    table = np.column_stack([true, readings]).round(1 + len(spoilt) % 2)
+    rows = np.sort(np.random.default_rng(0).permutation(1000)[: round(1000 * share)])
+    table[np.ix_(rows, spoilt)] = code
+    place = f"({len(rows)} of rows {rows[0]} to {rows[-1]}, reading {code})"
+    expected = [f"column {['reference', *range(8)][k]} {place}" for k in spoilt]
+
+    def places(*call):
+        return re.findall(r"column \w+ \(.*?\)", outliers_named(*call))
+
+    assert places(hwsn.calibrate, table[:, 1:], table[:, 0]) == expected
+    assert places(run, table[:, 1:]) == [text for text in expected if "reference" not in text]
+
+
+@pytest.mark.parametrize("column", [0, 3])
+@pytest.mark.parametrize("share", [0.15, 0.45])
+def test_a_code_that_the_source_could_take_is_named(column, share):
+    readings, true = record(1000)
+    table = np.column_stack([true, readings]) - 17
+    table[np.random.default_rng(0).random(1000) < share, column] = 0
+    name = ["reference", *range(8)][column]
+    message = outliers_named(hwsn.calibrate, table[:, 1:], table[:, 0])
+    assert re.search(rf"1 of 9 columns.*column {name} \(.*reading 0\)", message)
+
+
+def test_a_column_of_nothing_but_a_code_is_named():
+    readings, true = record(300)
+    readings[:, 2] = -999
+    assert "column 2 (300 of rows 0 to 299" in outliers_named(hwsn.calibrate, readings, true)
+
+
+def rain(seed, dry_noise, digits, rows=2000):
+    rng = np.random.default_rng(seed)
+    true = rng.exponential(4, rows) * (rng.random(rows) < 0.08)
+    readings = true[:, None] * rng.normal(1, 0.1, (rows, 8)) + rng.normal(0, dry_noise, (rows, 8))
+    return readings.round(digits), true.round(digits)
+
+
+@pytest.mark.parametrize("dry_noise", [0, 0.02])
+@pytest.mark.parametrize("digits", [1, 9])
+def test_rain_is_no_fault_but_a_code_among_it_is(dry_noise, digits):
+    for seed in range(3):
+        past, true = rain(seed, dry_noise, digits)
+        later = rain(seed + 100, dry_noise, digits, rows=500)[0]
+        assert not outliers_named(hwsn.calibrate, past, true)
+        with warnings.catch_warnings(action="ignore", category=hwsn.CalibrationWarning):
+            calibration = hwsn.calibrate(past, true)
+        assert not outliers_named(run, later, calibration)
+    past[::5], true[::5], later[::5] = -99, -99, -99
+    assert outliers_named(hwsn.calibrate, past, true).count("400 of rows 0 to 1995") == 9
+    assert outliers_named(run, later, calibration).count("100 of rows 0 to 495") == 8
 
 
 def test_rounded_and_measured_readings_are_no_outliers():
@@ -113,9 +172,11 @@ def test_a_sensor_that_sticks_at_a_plausible_value_is_named():
         run(pd.DataFrame(readings, columns=NAMES))
 
 
-def test_another_unit_is_noticed():
-    with pytest.warns(hwsn.ReadingsWarning, match="8 of 8 columns.*unit"):
-        run(32 + 1.8 * record(50, seed=1)[0])
+@pytest.mark.parametrize("first", [0, 45])
+def test_another_unit_is_noticed(first):
+    readings = record(50, seed=1)[0]
+    readings[first:] = 32 + 1.8 * readings[first:]
+    assert "Check the unit" in outliers_named(run, readings)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -169,7 +230,7 @@ def test_named_columns_are_aligned_or_refused():
 def test_a_reference_is_matched_by_its_index_or_refused():
     past, true = record(300)
     frame, series = pd.DataFrame(past), pd.Series(true)
-    found = hwsn.calibrate(frame, series[::-1])
+    found = hwsn.calibrate(frame, series.sample(frac=1, random_state=0))
     assert_allclose(found.observation_cov, hwsn.calibrate(past, true).observation_cov)
     with pytest.raises(ValueError, match="^reference must have each label"):
         hwsn.calibrate(frame, series.set_axis(range(1, 301)))
