@@ -71,7 +71,7 @@ def _warn_of_outliers(
     matter = ((distance**2).sum(axis=0) > len(table) + 100) | (distance.max(axis=0) > _ABSURD)
     outliers = codes | ((distance > 0) & matter)
     places = []
-    for k in np.flatnonzero(outliers.any(axis=0)):
+    for k in np.flatnonzero(outliers.any(axis=0)).tolist():
         at = np.flatnonzero(outliers[:, k])
         value = _commonest(table[at, k])
         reading = f", reading {value:g}" if np.mean(table[at, k] == value) > 0.5 else ""
@@ -105,7 +105,7 @@ def check_record(table: Floats, true: Floats, names: Sequence[Hashable]) -> None
         if np.isfinite(errors).any():
             bias[k] = np.nanmedian(errors)
             noise[k] = np.nanmedian(np.abs(errors - bias[k])) * 2 / 1.35
-    source_var = min(deviation[0] ** 2, np.nanvar(true))
+    source_var = min(deviation[0] ** 2, float(np.nanvar(true)))
     # Rounding can make most errors zero, and the fitted variance allows for small ones anyway.
     noise_var = np.maximum(noise**2, source_var / 50)
     centre = np.nanmedian(true) + bias

@@ -116,7 +116,7 @@ def _with_fixed_powers(
 ) -> tuple[Floats, Floats, Floats, Complexes]:
     """Return the same for a fixed plan's gains. The centre allows for all of Σ_n, `cov`."""
     heads, sensor_gain = np.eye(len(network)), np.sqrt(plan.amplification)
-    amplitude, weights = heard * sensor_gain, heard * plan.each_weight
+    amplitude, weights = np.where(heard, sensor_gain, 0), np.where(heard, plan.each_weight, 0)
     signal, sum_cov = _sums(network, cov, amplitude, weights)
     # A gap can even raise a sum's variance, so a head scales its sum to spend as with no gap.
     usual = np.diag(_sums(network, cov, sensor_gain[None], plan.each_weight[None])[1][0])

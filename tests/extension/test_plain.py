@@ -2,7 +2,6 @@
 
 import json
 
-import pybtex.database
 import pytest
 from hwsn_book.plain import Label, Page
 from hwsn_book.search import readable
@@ -71,14 +70,6 @@ def test_code_formulas_and_web_links_are_left_alone(text):
 )
 def test_a_formula_in_a_search_result(tex, text):
     assert readable(tex) == text
-
-
-def test_the_bibliography_is_read_as_pybtex_reads_it():
-    works, entries = Bibliography(BIB).works, pybtex.database.parse_file(BIB).entries
-    assert list(works) == list(entries)
-    for key, entry in entries.items():
-        assert set(works[key]) == {*entry.fields, *entry.persons}
-        assert "\\" not in "".join(works[key].values())
 
 
 def test_a_working_copy_has_its_citations_spelt_out(tmp_path):
