@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-# Each variant is (seed step, size step, source variance factor, SNR step in dB).
+# Each variant is (seed step, size step, factor for a variance or budget, SNR step in dB).
 VARIANTS = [(1, -1, 2.0, -3), (2, 2, 0.5, 4)]
 SIZES = {"clusters", "sensors", "antennas"}
 OTHER_RECEIVER = {"linear": "widely_linear", "widely_linear": "linear"}
@@ -24,7 +24,7 @@ def changed(name, value, variant):
         return value + seed_step
     if name in SIZES:
         return np.maximum(np.add(value, size_step), 1).tolist()
-    if name == "source_var":
+    if name in ("source_var", "budget"):
         return value * factor
     if name.endswith("snr_db"):
         shifted = np.add(value, step_db)

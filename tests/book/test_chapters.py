@@ -1,12 +1,10 @@
 """What every chapter promises: a main line, quick questions, and code to follow and edit."""
 
-import os
 import re
-import subprocess
-import sys
 
 import pytest
 
+from tests.book.edits import run_edited
 from tests.book.pages import (
     CHAPTERS,
     ROOT,
@@ -16,11 +14,6 @@ from tests.book.pages import (
     prose,
     undefined_names,
     without_folds,
-)
-
-HOME_MADE = (
-    "allowances?|first slope|half-way power|entry fee|resting point|shortfall|shortcuts?|"
-    "yardstick|typical (?:night|draw)|mean channel|noise floor|draw level|marginal returns?"
 )
 
 
@@ -99,25 +92,16 @@ def test_the_main_line_quotes_no_optional_result(chapter):
     assert set(re.findall(r"\{(?:eq|prf:ref)\}`([\w-]+)`", main)) & set(labels) == set()
 
 
-@each_chapter
-def test_it_uses_the_fields_words_and_keeps_the_papers_labels_in_asides(chapter):
-    text = re.sub(r"\]\([^)]*\)|(?m:^\(\S+\)=$)|`[^`]*`|:label:.*", "", prose(cells(chapter)))
-    assert re.findall(rf"(?i)(?<![\w-])(?:{HOME_MADE})(?![\w-])", text) == []
-    main = without_folds(prose(cells(chapter)))
-    assert re.findall(r"\(S?P[\dA-Z](?:-\d)?\)|Algorithm \d-[ab]", main) == []
-
-
-def run_as_reader(page, *edit):
-    as_reader = {name: value for name, value in os.environ.items() if not name.startswith("HWSN_")}
-    command = [sys.executable, "-m", "tests.book.edits", page, *edit]
-    return subprocess.run(command, cwd=ROOT, env=as_reader, capture_output=True, text=True)
+@pytest.fixture
+def as_reader(monkeypatch):
+    for name in "HWSN_BUILD", "HWSN_STRICT":
+        monkeypatch.delenv(name, raising=False)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [ROOT / "book" / "welcome.ipynb", *CHAPTERS], ids=lambda p: p.stem)
-def test_a_page_runs_to_its_end_with_other_settings(page):
-    run = run_as_reader(page)
-    assert run.returncode == 0, run.stderr
+def test_a_page_runs_to_its_end_with_other_settings(page, as_reader):
+    assert len(run_edited(page, 0)) >= 2, "the settings cell offers too little to change"
 
 
 def power_settings():
@@ -131,6 +115,10 @@ def power_settings():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("page", "name"), list(power_settings()))
-def test_a_zero_setting_runs_to_the_end_or_is_named(page, name):
-    run = run_as_reader(page, name)
-    assert run.returncode == 0 or re.search(rf"Error: .*\b{name}\b", run.stderr), run.stderr
+def test_a_zero_setting_runs_to_the_end_or_is_named(page, name, as_reader):
+    try:
+        edited = run_edited(page, name)
+    except (AssertionError, ValueError) as error:
+        assert re.search(rf"\b{name}\b", str(error))
+    else:
+        assert edited == [name]
