@@ -69,7 +69,7 @@ def test_one_finished_mark_changes_one_cell(tmp_path, text, place, mark, keys):
     sheet, expected = read(tmp_path, text), cells(text)
     expected[place[0]][place[1]] = mark
     copy = filled(tmp_path, sheet, n11=16.5, n12=None)
-    assert cells(copy) == expected
+    assert cells(copy) == expected and copy[0] == text[0]
     assert ["".join(line.keys[:1]) for line in sheet.listed[:2]] == keys
 
 

@@ -40,7 +40,8 @@ def write_lines(lines: list[Line], ours: list[str], path: Path, last: Collection
         [_cell(line.get(name)) for name in ours] + added.get(index, [""] * len(names))
         for index, line in enumerate(lines)
     ]
-    tables.write([ours + names, *body], path, keep=bool(lost))
+    # Without the byte-order mark, Excel reads the names in the local code page.
+    tables.write([ours + names, *body], path, "utf-8-sig", keep=bool(lost))
 
 
 def _table(path: Path) -> tables.Table | None:

@@ -1,5 +1,6 @@
 """CSV files, as platforms write them and as spreadsheets save them again."""
 
+import codecs
 import csv
 import io
 import itertools
@@ -22,6 +23,7 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     separator: str
+    has_bom: bool
 
 
 def decode(content: bytes, label: str = "", code_page: str = "cp1252") -> str:
@@ -42,7 +44,8 @@ def decode(content: bytes, label: str = "", code_page: str = "cp1252") -> str:
 
 def read(path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
     """Return the table under the first line that passes for a header, if one does."""
-    text, found = decode(path.read_bytes(), path.name), []
+    content = path.read_bytes()
+    text, found = decode(content, path.name), []
     for separator in ",;\t|":
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
         lines = [line for line in reader if "".join(line).strip()]
@@ -54,7 +57,9 @@ def read(path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
     *_, separator, lines = min(found)
     columns = [c for c in itertools.zip_longest(*lines, fillvalue="") if "".join(c).strip()]
     header, *rows = map(list, zip(*columns, strict=True))
-    return Table([name.strip() for name in header], rows, separator)
+    return Table(
+        [name.strip() for name in header], rows, separator, content.startswith(codecs.BOM_UTF8)
+    )
 
 
 def as_written(path: Path) -> Path:
@@ -62,12 +67,13 @@ def as_written(path: Path) -> Path:
     return path.with_name(f".{path.name}")
 
 
-def write(lines: Iterable[list[str]], path: Path, separator: str = ",", keep: bool = False) -> None:
+def write(
+    lines: Iterable[list[str]], path: Path, encoding: str, separator: str = ",", keep: bool = False
+) -> None:
     """Write a file. The last one is kept under another name if it was edited, or with ``keep``."""
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(lines)
-    # Without the byte-order mark, Excel reads the names in the local code page.
-    content, copy = text.getvalue().encode("utf-8-sig", "backslashreplace"), as_written(path)
+    content, copy = text.getvalue().encode(encoding, "backslashreplace"), as_written(path)
     old = path.read_bytes() if path.exists() else b""
     is_edited = keep or not copy.exists() or copy.read_bytes() != old
     partial = path.with_name(f".{path.name}.partial")
