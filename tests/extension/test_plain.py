@@ -1,7 +1,5 @@
 """MyST as plain Markdown, and citations as plain words."""
 
-import json
-
 import pytest
 from hwsn_book.plain import Label, Page
 from hwsn_book.search import readable
@@ -72,11 +70,11 @@ def test_a_formula_in_a_search_result(tex, text):
     assert readable(tex) == text
 
 
-def test_a_working_copy_has_its_citations_spelt_out(tmp_path):
+def test_a_working_copy_has_its_citations_spelt_out():
     text = "{cite:t}`akyildiz2002` and more {cite:p}`boyd2004,brent1973`."
-    path = tmp_path / "page.ipynb"
-    path.write_text(json.dumps({"cells": [{"cell_type": "markdown", "source": [text]}]}))
-    cell, references = json.loads(Bibliography(BIB).for_jupyter(path))["cells"]
+    notebook = {"cells": [{"cell_type": "markdown", "source": [text]}]}
+    Bibliography(BIB).resolve(notebook)
+    cell, references = notebook["cells"]
     assert cell["source"] == (
         "Akyildiz et al. (2002) and more (Boyd and Vandenberghe, 2004; Brent, 1973)."
     )
@@ -86,5 +84,5 @@ def test_a_working_copy_has_its_citations_spelt_out(tmp_path):
 
 def test_a_working_copy_of_the_bibliography_lists_every_work():
     works = Bibliography(BIB)
-    text = works.for_jupyter(ROOT / "book" / "appendices" / "bibliography.md").decode()
+    text = works.for_page((ROOT / "book" / "appendices" / "bibliography.md").read_text("utf-8"))
     assert text.count("\n- ") == len(works.works) and "```" not in text

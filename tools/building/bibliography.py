@@ -1,6 +1,5 @@
 """Write citations out in plain Markdown, for notebooks that are read away from the site."""
 
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -54,17 +53,6 @@ class Bibliography:
         """Spell out the citations of a Markdown page, and its bibliography if it has one."""
         parts = re.split(r"(?s)```\{bibliography\}.*?```", text)
         return self.spell_out(self.listing(set(self.works)).join(parts), set())
-
-    def for_jupyter(self, path: Path) -> bytes:
-        """Return a file's content, without the citations that JupyterLab would flag as unknown."""
-        content = path.read_bytes()
-        if path.suffix == ".md":
-            return self.for_page(content.decode()).encode()
-        if path.suffix == ".ipynb" and b"{cite" in content:
-            notebook = json.loads(content)
-            if self.resolve(notebook):
-                return json.dumps(notebook, indent=1, ensure_ascii=False).encode() + b"\n"
-        return content
 
 
 def _plain(latex: str) -> str:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from tools.files import write_whole
@@ -12,15 +12,12 @@ from tools.process import say
 MANIFEST = ".copied.json"
 
 
-def copy_missing(
-    files: Mapping[str, Path], folder: Path, read: Callable[[Path], bytes] = Path.read_bytes
-) -> None:
-    """Copy ``files`` into ``folder`` under their keys, and update copies that nobody edited."""
+def copy_missing(files: Mapping[str, bytes], folder: Path) -> None:
+    """Write ``files`` into ``folder`` under their keys, and update copies that nobody edited."""
     folder.mkdir(parents=True, exist_ok=True)
     copied = _read_manifest(folder)
-    for name, source in files.items():
-        target, content = folder / name, read(source)
-        latest = _digest(content)
+    for name, content in files.items():
+        target, latest = folder / name, _digest(content)
         current = _digest(target.read_bytes()) if target.exists() else None
         if current == latest:
             copied[name] = latest

@@ -23,7 +23,7 @@ def prepare(root: Path, python: Path, folder: Path | None = None) -> Path:
     folder = folder or root / "course"
     files = {f"source/{assignment(path)}/{path.name}": path for path in lab_sources(root)}
     files["nbgrader_config.py"] = Path(__file__).with_name("nbgrader_config.txt")
-    copy_missing(files, folder)
+    copy_missing({name: path.read_bytes() for name, path in files.items()}, folder)
     (folder / "submitted").mkdir(exist_ok=True)
     if not (folder / CONTEST_SEED).exists():
         (folder / CONTEST_SEED).write_text(f"{secrets.randbits(64)}\n")

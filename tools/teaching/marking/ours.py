@@ -16,7 +16,7 @@ RETIRED = Path(__file__).with_name("retired.txt")
 
 _COMMENT_OR_STRING = re.compile(r"""#.*|(?s:\"\"\".*?\"\"\"|'''.*?''')|".*?"|'.*?'""")
 # The site, the downloads and the workspace each spell a file's address in their own way.
-_ADDRESS = re.compile(r"(?a)(?<![\w./:%~-])[\w./:%~-]+\.(?:ipynb|md|whl|zip)\b(?:#[\w=.-]+)?")
+_ADDRESS = re.compile(r"(?a)(?<![\w./:%~-])[\w./:%~-]+\.(?:ipynb|md|html|whl|zip)\b(?:#[\w=.-]+)?")
 
 
 def passages(text: str, *, is_code: bool) -> list[str]:
