@@ -98,9 +98,10 @@ def _perform(options: argparse.Namespace, rest: list[str], root: Path) -> int:
 
     match options.task:
         case "install":
+            builds = not options.tasks or {"book", "build", "test"} & set(options.tasks)
+            if builds and (status := run_module(python, "tools.building.fetch", cwd=root)):
+                return status
             say(f"Ready: {python}")
-            if not options.tasks or {"book", "build", "test"} & set(options.tasks):
-                return run_module(python, "tools.building.fetch", cwd=root)
         case "build":
             say(f"The site starts at {build.html(root, python) / 'index.html'}")
         case "book":

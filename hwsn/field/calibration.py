@@ -71,24 +71,25 @@ class Calibration:
         """
         network = calibrated(network, self)[0]
         within = calibrated(network, None)[1]
-        claimed, achieved = within._wired_mse(within), self._wired_mse(within)
+        claimed, achieved = wired_mse(within, within), wired_mse(self, within)
         # Chance alone moves their ratio by about √(2 / rows).
         margin = max(0.2, 4 * np.sqrt(2 / max(self.rows, 1)))
         if achieved > (1 + margin) * claimed + 1e-9 * self.source_var:
             message = (
                 "noise shared between clusters was dropped, and it matters: with unlimited power "
                 f"this network predicts an MSE of {claimed:.3g} but achieves {achieved:.3g}, and "
-                f"the true error floor is {self._wired_mse(self):.3g}. To allow for that noise, "
+                f"the true error floor is {wired_mse(self, self):.3g}. To allow for that noise, "
                 'give the calibration to plan_fixed, or to least_power with planning="fixed".'
             )
             warnings.warn(message, SharedNoiseWarning, stacklevel=2)
         return network
 
-    def _wired_mse(self, belief: "Calibration") -> float:
-        """Return the MSE, with perfect links, of the estimator that is best under `belief`."""
-        with_source = np.full(len(self.bias), self.source_var)
-        weights = np.linalg.lstsq(belief.observation_cov + self.source_var, with_source)[0]
-        return self.source_var * (1 - weights.sum()) ** 2 + weights @ self.observation_cov @ weights
+
+def wired_mse(truth: Calibration, belief: Calibration) -> float:
+    """Return the MSE, with perfect links, of the estimator that is best under `belief`."""
+    with_source = np.full(len(truth.bias), truth.source_var)
+    weights = np.linalg.lstsq(belief.observation_cov + truth.source_var, with_source)[0]
+    return truth.source_var * (1 - weights.sum()) ** 2 + weights @ truth.observation_cov @ weights
 
 
 def calibrated(network: Network, calibration: Calibration | None) -> tuple[Network, Calibration]:
