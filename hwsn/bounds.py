@@ -13,8 +13,11 @@ from hwsn.options import Receiver
 
 def known_links(network: Network, channel: ArrayLike, receiver: Receiver) -> Links:
     """Return the links when the centre knows the channel exactly."""
-    # Powers that minimise D need not minimise the real part's error, so that would be no bound.
-    _checks.option("receiver", receiver, ("linear", "widely_linear", "printed"))
+    if receiver == "real_part":
+        raise ValueError(
+            "receiver must not be 'real_part' here: the powers that minimise D₂ need not minimise "
+            "the real part's error, so it would be no bound. 'widely_linear' gives one."
+        )
     channel = _checks.channels("channel", channel, cluster_count(network))
     return links_from_estimate(network, np.inf, channel, receiver)
 

@@ -1,7 +1,6 @@
 """The LMMSE estimator at the fusion centre, for any fusion weights."""
 
 from collections.abc import Sequence
-from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,6 @@ from hwsn.estimation.links import links_from_estimate, mse_from_delivered
 from hwsn.model.network import Network
 from hwsn.model.power import fused_signal
 from hwsn.model.simulation import draw_channel_given_estimate, transmit
-from hwsn.moments import Moments
 from hwsn.options import Distribution, Receiver
 from hwsn.results import Average
 
@@ -57,9 +55,8 @@ def mse_with_weights(
     `fusion_weights` holds one array of shape (..., K_l) per cluster, and sets the heads'
     powers. The other arguments are those of `mse`.
     """
-    return _error_and_trust(
-        network, sensor_power, fusion_weights, pilot_power, channel_estimate, receiver
-    )[0]
+    setting = network, sensor_power, fusion_weights, pilot_power, channel_estimate
+    return _error_and_trust(*setting, receiver)[0]
 
 
 def estimator_weights(
@@ -77,10 +74,13 @@ def estimator_weights(
     estimator has the ``"printed"`` MSE, so that option is refused. The other arguments are
     those of `mse_with_weights`.
     """
-    _checks.option("receiver", receiver, ("linear", "real_part", "widely_linear"))
-    _, trust = _error_and_trust(
-        network, sensor_power, fusion_weights, pilot_power, channel_estimate, receiver
-    )
+    if receiver == "printed":
+        raise ValueError(
+            "receiver must be 'linear', 'real_part' or 'widely_linear' here, got 'printed': "
+            "no estimator has the MSE that the paper prints"
+        )
+    setting = network, sensor_power, fusion_weights, pilot_power, channel_estimate
+    _, trust = _error_and_trust(*setting, receiver)
     return trust * np.asarray(channel_estimate, dtype=complex)
 
 
@@ -133,19 +133,15 @@ def simulate_mse(
     if shape:
         raise ValueError(f"sensor_power and fusion_weights must have no leading axes, got {shape}")
     setting = (network, sensor_power, fusion_weights)
-
-    def squared_errors(draws: int) -> Moments:
-        channel = draw_channel_given_estimate(
-            network, pilot_power, channel_estimate, draws, rng=rng
-        )
-        signals = transmit(*setting, channel, rng=rng, source=source, noise=noise)
-        estimate = estimate_source(
-            *setting, pilot_power, channel_estimate, signals.received, receiver=receiver
-        )
-        return Moments.of(np.abs(estimate - signals.source)[:, None] ** 2)
-
     # Roughly how many numbers one trial holds at its peak.
     numbers = 2 * sum(network.sizes) + 5 * max(network.sizes) + 12 * len(network)
     size = min(_TRIALS_AT_ONCE, 1 + _NUMBERS_AT_ONCE // numbers)
-    blocks = (squared_errors(min(size, trials - done)) for done in range(0, trials, size))
-    return reduce(Moments.merge, blocks).means().average(0)
+    link, mean, mean_square = (pilot_power, channel_estimate), 0.0, 0.0
+    for done in range(0, trials, size):
+        channel = draw_channel_given_estimate(network, *link, min(size, trials - done), rng=rng)
+        signals = transmit(*setting, channel, rng=rng, source=source, noise=noise)
+        estimate = estimate_source(*setting, *link, signals.received, receiver=receiver)
+        squared = np.abs(estimate - signals.source) ** 2
+        mean += float(squared.sum()) / trials
+        mean_square += float(squared @ squared) / trials
+    return Average(mean, (max(mean_square - mean**2, 0) / (trials - 1)) ** 0.5, trials)

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from hwsn import _checks
 from hwsn._checks import Floats, Integers
-from hwsn.model.cluster import Cluster
 
 
 def chain_covariance(variances: Floats, correlation: float) -> Floats:
@@ -23,26 +22,6 @@ def sensor_counts(sensors: ArrayLike, clusters: int) -> list[int]:
     """Return the size of each cluster, from one size or one per cluster."""
     sizes = _checks.one_each("sensors", _checks.real("sensors", sensors), clusters, "cluster")
     return [_checks.count("sensors", size) for size in sizes.tolist()]
-
-
-def random_cluster(
-    size: int,
-    correlation: float,
-    limits: tuple[float, float],
-    exponent: int,
-    rng: np.random.Generator,
-) -> Cluster:
-    """Draw each variance as a uniform number raised to `exponent`."""
-    fading_limit, sensor_link_limit = limits
-    # 1 - random() lies in (0, 1], so no variance is zero.
-    observation, link = 1 - rng.random((2, size))
-    fading, head_link = 1 - rng.random(2)
-    return Cluster(
-        chain_covariance(observation**exponent, correlation),
-        (sensor_link_limit * link) ** exponent,
-        (fading_limit * fading) ** exponent,
-        head_link**exponent,
-    )
 
 
 def points(name: str, value: ArrayLike, dimensions: int | None = None) -> Floats:

@@ -142,18 +142,20 @@ class Network:
         """
         clusters = _checks.count("clusters", clusters)
         _checks.option("draw", draw, ("variance", "deviation"))
-        limits = (
-            _checks.positive_number("fading_limit", fading_limit),
-            _checks.positive_number("sensor_link_limit", sensor_link_limit),
-        )
+        fading_limit = _checks.positive_number("fading_limit", fading_limit)
+        link_limit = _checks.positive_number("sensor_link_limit", sensor_link_limit)
         generator = _checks.generator(rng)
         if sensors is None:
             sensors = generator.integers(1, 10, clusters, endpoint=True)
         exponent = 1 if draw == "variance" else 2
-        members = [
-            layouts.random_cluster(size, correlation, limits, exponent, generator)
-            for size in layouts.sensor_counts(sensors, clusters)
-        ]
+        members = []
+        for size in layouts.sensor_counts(sensors, clusters):
+            # 1 - random() lies in (0, 1], so no variance is zero.
+            observation, link = 1 - generator.random((2, size))
+            fading, head_link = 1 - generator.random(2)
+            noise = layouts.chain_covariance(observation**exponent, correlation)
+            links = link_limit * link, fading_limit * fading, head_link
+            members.append(Cluster(noise, *(value**exponent for value in links)))
         return cls(members, source_var)
 
     @classmethod

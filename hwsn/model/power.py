@@ -37,10 +37,8 @@ def amplification(network: Network, sensor_power: ArrayLike) -> tuple[Floats, ..
     """
     power = _checks.powers("sensor_power", sensor_power, cluster_count(network))
     factors = []
-    for index, (cluster, curve) in enumerate(
-        zip(network.clusters, network.curves.each, strict=True)
-    ):
-        spent = power[..., index, None] * curve.shares(power[..., index])
+    for index, cluster in enumerate(network.clusters):
+        spent = power[..., index, None] * network.curves.each[index].shares(power[..., index])
         factors.append(spent / (network.source_var + np.diag(cluster.observation_cov)))
     return tuple(factors)
 

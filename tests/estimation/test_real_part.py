@@ -53,6 +53,6 @@ def test_its_average_is_what_a_run_achieves():
     assert abs(errors.mean() - average.mean) < 4 * errors.std() / np.sqrt(len(errors))
 
 
-def test_the_bounds_refuse_it():
-    with pytest.raises(ValueError, match="receiver must be one of"):
+def test_the_bounds_refuse_it_and_say_why():
+    with pytest.raises(ValueError, match="real_part.*would be no bound"):
         hwsn.average_bounds(hwsn.Network.random(2, rng=0), 10, trials=10, rng=0, **REAL)
