@@ -1,5 +1,6 @@
 """Two ways to confirm why an answer is wrong: reproduce it, or repair it."""
 
+import inspect
 import types
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
@@ -8,26 +9,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hwsn.labs.diagnosis import HINT, Mistake, agree, attempt, difference, hinted
+from hwsn.labs.diagnosis import HINT, Mistake, agree, attempt, difference, hinted, show
 from hwsn.labs.progress import Check, Function
 
-# Hints, each with its function. A type checker cannot infer a table of unlike lambdas.
-Hints = dict[str, Any]
+Hints = dict[str, Any]  # each hint, with the answer that its mistake gives
 
-_PATTERNS: dict[str, Callable[[Any], Any]] = {
-    "The values are right, but their type is complex. Take `.real`.": lambda right: right + 0j,
-    "In every case, the result is twice the right one.": lambda right: 2 * right,
-    "In every case, the result is half the right one.": lambda right: right / 2,
-    "In every case, the sign is wrong.": np.negative,
-    "In every case, the result is the reciprocal of the right one.": lambda right: 1 / right,
-}
+
+def described(sentence: str, *cases: Sequence[Any]) -> dict[str, Sequence[Any]]:
+    """Put each case under the sentence, with its arguments in place of the braces."""
+    return {sentence.format(*(show(np.asarray(value)) for value in case)): case for case in cases}
+
+
+def _general_mistakes(expected: Any, several: bool) -> Hints:
+    if several:
+        return {"The two results are swapped.": expected[::-1]}
+    right = np.asarray(expected, dtype=complex)
+    return {
+        "The values are right, but their type is complex. Take `.real`.": right,
+        "In every case, the result is twice the right one.": 2 * right,
+        "In every case, the result is half the right one.": right / 2,
+        "In every case, the sign is wrong.": -right,
+        "In every case, the result is the reciprocal of the right one.": 1 / right,
+    }
 
 
 def examine(
     function: Function,
     right: Function,
     cases: Mapping[str, Sequence[Any]],
-    suspects: Mapping[str, Function],
+    suspects: Callable[..., Hints],
     *,
     parts: Sequence[str] = (),
     rtol: ArrayLike = 1e-6,
@@ -43,8 +53,8 @@ def examine(
         The arguments of each case, under the start of a sentence: ``"With two sensors"``.
         Some should be irregular, since different mistakes often agree on round numbers.
     suspects
-        Hints, each with a function that makes its mistake. It returns NaN in a case where
-        that mistake has no definite result.
+        Takes a case's arguments, and returns hints, each with the answer that its mistake gives.
+        That is NaN in a case where the mistake has no definite result.
     parts
         The names of the results, if there are several.
     rtol, atol
@@ -60,9 +70,9 @@ def examine(
     def answer(index: int) -> list[Any]:
         return results(attempt(function, *arguments[index], results=count))
 
-    def reproduces(suspect: Function, failed: int) -> bool:
-        for index in range(len(cases)):
-            wrong = results(suspect(*arguments[index]))
+    def reproduces(hint: str, tables: list[Hints], failed: int) -> bool:
+        for index, table in enumerate(tables):
+            wrong = results(table[hint])
             if index != failed and not all(np.isfinite(part).all() for part in wrong):
                 continue
             try:
@@ -72,45 +82,42 @@ def examine(
                 return False
         return True
 
-    def patterned(change: Function) -> Function:
-        return lambda *case: change(np.asarray(right(*case), dtype=complex))
-
-    swapped = {"The two results are swapped.": lambda *case: right(*case)[::-1]}
-    general = swapped if parts else {hint: patterned(f) for hint, f in _PATTERNS.items()}
     for index, case in enumerate(cases):
         labels = [f"{case}, looking at {part}" for part in parts] or [case]
         expected = results(right(*arguments[index]))
         differences = map(difference, answer(index), expected, labels, rtols[index], atols[index])
         if seen := next(filter(None, differences), ""):
             with np.errstate(all="ignore"):
-                causes = [hint for hint, f in suspects.items() if reproduces(f, index)]
-                causes = causes or [hint for hint, f in general.items() if reproduces(f, index)]
+                own = [suspects(*each) for each in arguments]
+                general = [_general_mistakes(right(*each), bool(parts)) for each in arguments]
+                causes = [hint for hint in own[0] if reproduces(hint, own, index)]
+                causes = causes or [hint for hint in general[0] if reproduces(hint, general, index)]
             raise Mistake(hinted(seen, causes[0] if len(causes) == 1 else ""))
 
 
-def try_repairs(
-    check: Check, function: Function, repairs: Mapping[str, Function], *, overrule: bool = False
-) -> None:
-    """Run a check. If it fails, give the hint of the first repaired function that passes it.
+def try_repairs(check: Check, function: Function, repairs: Mapping[str, Function]) -> None:
+    """Run a check. If it fails with no hint, give that of the first repair that passes it.
 
-    A repair calls the student's function, with one mistake undone from outside. If the check
-    has a hint of its own, the repairs are tried only with ``overrule``.
+    A repair calls the student's function, with one mistake undone from outside.
     """
     try:
         check(function)
     except Mistake as mistake:
-        if HINT in str(mistake) and not overrule:
+        if HINT in str(mistake):
             raise
         for cause, repaired in repairs.items():
             try:
                 check(repaired)
             except Exception:
                 continue
-            raise Mistake(hinted(str(mistake).partition(HINT)[0], cause)) from None
+            raise Mistake(hinted(str(mistake), cause)) from None
         raise
 
 
 def with_names(function: Function, **names: Any) -> Function:
     """Return a copy of a student's function that sees other values under these global names."""
-    code, namespace = function.__code__, function.__globals__ | names
-    return types.FunctionType(code, namespace, None, function.__defaults__, function.__closure__)
+    own = inspect.unwrap(function)
+    namespace = own.__globals__ | names
+    copy = types.FunctionType(own.__code__, namespace, None, own.__defaults__, own.__closure__)
+    copy.__kwdefaults__ = own.__kwdefaults__
+    return copy

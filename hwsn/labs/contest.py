@@ -4,15 +4,15 @@ import os
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 
 import hwsn
+from hwsn.labs.calls import Calls, noting_calls
 from hwsn.labs.diagnosis import attempt, require
 from hwsn.labs.progress import Function
 from hwsn.options import Receiver
-from hwsn.training import planning
+from hwsn.training.direct import plan_directly
 
 RECEIVER: Receiver = "widely_linear"
 SHORTFALL_CHARGE = 3  # dB added for each dB by which a plan is too weak
@@ -124,11 +124,10 @@ def compete(design: Function, seed: int = 0) -> Result:
 
 def plan_of(design: Function, network: hwsn.Network, target: float) -> hwsn.TrainingPlan:
     """Run a design. Raise `Mistake` unless it returns a plan made without the library's own."""
-    # Watch inside `plan_training`, as the design may know that function by any name.
-    with mock.patch.object(planning, "plan_directly", wraps=planning.plan_directly) as opponent:
-        pilot, data = attempt(design, network, target, results=2)
+    calls: Calls = set()
+    pilot, data = attempt(noting_calls(design, calls), network, target, results=2)
     require(
-        not opponent.called,
+        (plan_directly.__module__, plan_directly.__name__) not in calls,
         "The library's direct design is your opponent, so you may not call it.",
     )
     require(

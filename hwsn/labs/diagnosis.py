@@ -107,10 +107,10 @@ def difference(got: Any, expected: ArrayLike, case: str, rtol: float, atol: floa
     if agree(value, wanted, rtol, atol):
         return ""
     if not np.all(np.isfinite(value) | (value == wanted)):
-        return f"{case}, I get NaN or infinity and expect {_show(wanted)}."
-    if _show(value) == _show(wanted):
+        return f"{case}, I get NaN or infinity and expect {show(wanted)}."
+    if show(value) == show(wanted):
         return f"{case}, your result is off by up to {np.abs(value - wanted).max():.1g}."
-    return f"{case}, I get {_show(value)} and expect {_show(wanted)}."
+    return f"{case}, I get {show(value)} and expect {show(wanted)}."
 
 
 def _numbers(got: Any) -> NDArray[Any] | None:
@@ -125,11 +125,10 @@ def _describe(value: NDArray[Any]) -> str:
     return f"an array of shape {value.shape}" if value.ndim else "a single number"
 
 
-def _show(value: NDArray[Any]) -> str:
+def show(value: NDArray[Any]) -> str:
+    """Write a number, or the first few of an array."""
     if value.ndim == 0:
         return f"{value.item():.5g}"
-    if value.ndim > 1:
-        rows = [_show(row) for row in value[:2]]
-        return "[" + ", ".join(rows + ["..."] * (len(value) > 2)) + "]"
-    first = [f"{entry:.5g}" for entry in value[:4].tolist()]
-    return "[" + ", ".join(first + ["..."] * (value.size > 4)) + "]"
+    most = 4 if value.ndim == 1 else 2
+    more = ", ..." if len(value) > most else ""
+    return f"[{', '.join(map(show, value[:most]))}{more}]"

@@ -6,37 +6,27 @@ import numpy as np
 
 from hwsn import Cluster, Network, channel_error_var, estimate_channel, mse
 from hwsn._checks import Complexes, Floats
-from hwsn.labs.causes import Hints, examine
+from hwsn.labs.causes import Hints, described, examine
 from hwsn.labs.diagnosis import attempt, require
-from hwsn.labs.progress import Function, Lab
+from hwsn.labs.progress import Function, Lab, lab_of
 from hwsn.labs.randomness import require_fresh_draws, require_gaussian
 
 HALF_NOISE = "You use σ_v² for the noise's power. The noise is complex, so its power is 2σ_v²."
+DOUBLE_NOISE = "The noise's factor of two is counted twice."
 _HALF_FADING = "You use σ_h² for the channel's power. It is complex, so its power is 2σ_h²."
 _LINKS = (0.3, 2.0, 0.7), (12.0, 0.4, 3.0)  # a pilot's power, a fading and a link variance
 
 
 def start() -> Lab:
     """Return a fresh record of progress through lab 2."""
-    return Lab(
-        "Lab 2",
-        {
-            "complex_gaussian": _complex_gaussian,
-            "estimate_fading": _estimate_fading,
-            "error_variance": _error_variance,
-            "least_pilot": _least_pilot,
-            "link_mse": _link_mse,
-        },
+    return lab_of(
+        "Lab 2", _complex_gaussian, _estimate_fading, _error_variance, _least_pilot, _link_mse
     )
 
 
 def one_link(fading_var: float, head_link_var: float) -> Network:
     """Return one head that knows the unit-variance source, given any sensor power near 1."""
     return Network([Cluster([[0.0]], 1e-12, fading_var, head_link_var)])
-
-
-def _describe(setting: str, fading_var: float, head_link_var: float) -> str:
-    return f"With {setting}, fading variance {fading_var:g} and link variance {head_link_var:g}"
 
 
 def _complex_gaussian(function: Function) -> None:
@@ -59,15 +49,11 @@ def _complex_gaussian(function: Function) -> None:
         lambda var: (np.mean(np.abs(draws(var)) ** 2), np.cov(draws(var).real, draws(var).imag)),
         moments,
         {f"With variance {var:g}": (var,) for var in variances},
-        {
-            "`variance` is that of each part, so do not halve it.": lambda var: moments(var / 2),
-            "The parts are scaled by the variance, and should be by the standard deviation.": (
-                lambda var: moments(var**2)
-            ),
-            "The factor of two comes by itself, from the two parts.": lambda var: moments(2 * var),
-            "The parts are equal. Draw each one separately.": (
-                lambda var: (2 * var, np.full((2, 2), var))
-            ),
+        lambda var: {
+            "`variance` is that of each part, so do not halve it.": moments(var / 2),
+            "Scale the parts by the standard deviation, not the variance.": moments(var**2),
+            "The factor of two comes by itself, from the two parts.": moments(2 * var),
+            "The parts are equal. Draw each one separately.": (2 * var, np.full((2, 2), var)),
         },
         parts=("your mean squared size", "the covariance of your real and imaginary parts"),
         rtol=[[0.05], [0.0]],
@@ -84,25 +70,19 @@ def _estimate_fading(function: Function) -> None:
     def right(received: Complexes, power: float, fading: float, noise: float) -> Complexes:
         return estimate_channel(one_link(fading, noise), power, received[:, None])[:, 0]
 
-    received = np.array([7 + 14j, -3.5j])
-    cases = {
-        "For pilots 7+14j and -3.5j, with power 4, fading variance 1.5 and link variance 1": (
-            (received, 4.0, 1.5, 1.0)
-        ),
-        "With no pilot power": (received, 0.0, 1.5, 1.0),
-    } | {_describe(f"power {link[0]:g}", *link[1:]): (received, *link) for link in _LINKS}
-    suspects: Hints = {
-        "That undoes the pilot, but ignores the noise. A noisy pilot deserves less trust.": (
-            lambda z, power, *_: z / np.sqrt(power)
-        ),
-        "The pilot's amplitude is the square root of its power.": (
-            lambda z, power, *link: right(z, power, *link) * np.sqrt(power)
-        ),
-        HALF_NOISE: lambda z, power, fading, noise: right(z, power, fading, noise / 2),
-        _HALF_FADING: lambda z, power, fading, noise: right(z, power, fading / 2, noise),
-        "That is the complex conjugate.": lambda *case: right(*case).conj(),
-    }
-    examine(function, right, cases, suspects)
+    def suspects(received: Complexes, power: float, fading: float, noise: float) -> Hints:
+        estimate, naive = right(received, power, fading, noise), received / np.sqrt(power)
+        return {
+            "That undoes the pilot, but ignores the noise. Trust a noisy pilot less.": naive,
+            "The pilot's amplitude is the square root of its power.": estimate * np.sqrt(power),
+            "That is the complex conjugate.": estimate.conj(),
+            HALF_NOISE: right(received, power, fading, noise / 2),
+            _HALF_FADING: right(received, power, fading / 2, noise),
+        }
+
+    received, links = np.array([7 + 14j, -3.5j]), [(4.0, 1.5, 1.0), (0.0, 1.5, 1.0), *_LINKS]
+    sentence = "For pilots {}, with power {}, fading variance {} and link variance {}"
+    examine(function, right, described(sentence, *((received, *link) for link in links)), suspects)
 
 
 def _error_var(power: float, fading: float, noise: float) -> float:
@@ -110,24 +90,20 @@ def _error_var(power: float, fading: float, noise: float) -> float:
 
 
 def _error_variance(function: Function) -> None:
-    cases = {
-        _describe(f"power {link[0]:g}", *link[1:]): link
-        for link in ((0.0, 1.5, 0.5), (9.0, 1.5, 0.5), *_LINKS)
-    }
-    suspects: Hints = {
-        "That is the error of one part. The channel has two.": lambda *case: _error_var(*case) / 2,
-        "That is the variance of the estimate. The error has the rest.": (
-            lambda power, fading, noise: 2 * fading - _error_var(power, fading, noise)
-        ),
-        "The error depends on the pilot's power, not its amplitude.": (
-            lambda power, *link: _error_var(np.sqrt(power), *link)
-        ),
-        HALF_NOISE: lambda power, fading, noise: _error_var(power, fading, noise / 2),
-        _HALF_FADING: lambda power, fading, noise: _error_var(power, fading / 2, noise),
-        "The noise's factor of two is counted twice.": (
-            lambda power, fading, noise: _error_var(power, fading, 2 * noise)
-        ),
-    }
+    def suspects(power: float, fading: float, noise: float) -> Hints:
+        error = _error_var(power, fading, noise)
+        by_amplitude = _error_var(np.sqrt(power), fading, noise)
+        return {
+            "That is the error of one part. The channel has two.": error / 2,
+            "That is the variance of the estimate. The error has the rest.": 2 * fading - error,
+            "The error depends on the pilot's power, not its amplitude.": by_amplitude,
+            HALF_NOISE: _error_var(power, fading, noise / 2),
+            _HALF_FADING: _error_var(power, fading / 2, noise),
+            DOUBLE_NOISE: _error_var(power, fading, 2 * noise),
+        }
+
+    sentence = "With power {}, fading variance {} and link variance {}"
+    cases = described(sentence, (0.0, 1.5, 0.5), (9.0, 1.5, 0.5), *_LINKS)
     examine(function, _error_var, cases, suspects)
 
 
@@ -140,22 +116,19 @@ def _least_pilot(function: Function) -> None:
     def right(*case: float) -> float:
         return max(signed(*case), 0)
 
+    def suspects(target: float, fading: float, noise: float) -> Hints:
+        negative, no_prior = signed(target, fading, noise), right(target, 1e9, noise)
+        return {
+            "A power cannot be negative. This target needs no pilot at all.": negative,
+            "You forget what the centre knows before any pilot arrives.": no_prior,
+            "That meets the target in one part, not in both.": right(2 * target, fading, noise),
+            HALF_NOISE: right(target, fading, noise / 2),
+            _HALF_FADING: right(target, fading / 2, noise),
+        }
+
     targets = [(_error_var(*link), *link[1:]) for link in _LINKS]
-    cases = {
-        _describe(f"a target of {case[0]:.4g}", *case[1:]): case
-        for case in ((0.25, 2.0, 0.5), (5.0, 2.0, 0.5), *targets)
-    }
-    suspects: Hints = {
-        "You forget what the centre knows before any pilot arrives.": (
-            lambda target, fading, noise: right(target, 1e9, noise)
-        ),
-        "That meets the target in one part. The error has two.": (
-            lambda target, *link: right(2 * target, *link)
-        ),
-        HALF_NOISE: lambda target, fading, noise: right(target, fading, noise / 2),
-        _HALF_FADING: lambda target, fading, noise: right(target, fading / 2, noise),
-        "A power cannot be negative. This target needs no pilot at all.": signed,
-    }
+    sentence = "With a target of {}, fading variance {} and link variance {}"
+    cases = described(sentence, (0.25, 2.0, 0.5), (5.0, 2.0, 0.5), *targets)
     examine(function, right, cases, suspects, atol=1e-6)  # a search comes only near to zero
 
 
@@ -165,29 +138,22 @@ def _link_mse(function: Function) -> None:
         disturbance = noise + error * power / 2
         return mse(one_link(1.0, disturbance), 1.0, power, np.inf, estimate[:, None])
 
-    def with_gain(gain: Function) -> Function:
-        return lambda power, h, *link: 1 / (1 + gain(h) * (1 / right(power, h**0, *link) - 1))
+    def suspects(power: float, h: Complexes, error: float, noise: float) -> Hints:
+        ratio = 1 / right(power, np.ones_like(h), error, noise) - 1  # for a gain of 1
+        squared, constant = 1 / (1 + h**2 * ratio), right(power, h, 0, noise + error / 2)
+        return {
+            "You treat the estimate as if it were the true channel.": right(power, h, 0, noise),
+            "The channel's error multiplies the signal, so it grows with the power.": constant,
+            "`error_var` already counts both parts.": right(power, h, 2 * error, noise),
+            "The squared size of a complex `z` is `abs(z) ** 2`, not `z ** 2`.": squared,
+            "The gain is the squared size of the estimate, not its size.": 1 / (1 + abs(h) * ratio),
+            HALF_NOISE: right(power, h, error, noise / 2),
+        }
 
     three, four = np.array([1 + 1j, 0.6j, 0]), np.array([0.3 - 1j, 2.0, 0.0, -0.1j])
-    cases = {
-        f"For power {power:g}, estimates 1+1j, 0.6j and 0, error variance {error:g} and link "
-        "variance 0.5": (power, three, error, 0.5)
-        for power, error in ((4.0, 0.0), (4.0, 0.5), (9.0, 0.5))
-    }
-    for power in 50.0, 0.0:
-        cases[f"For power {power:g}, four estimates and link variance 3"] = power, four, 2.216, 3.0
-    suspects: Hints = {
-        HALF_NOISE: lambda power, h, error, noise: right(power, h, error, noise / 2),
-        "You treat the estimate as if it were the true channel.": (
-            lambda power, h, error, noise: right(power, h, 0, noise)
-        ),
-        "The channel's error multiplies the signal, so its harm grows with the power.": (
-            lambda power, h, error, noise: right(power, h, 0, noise + error / 2)
-        ),
-        "`error_var` already counts both parts of the error.": (
-            lambda power, h, error, noise: right(power, h, 2 * error, noise)
-        ),
-        "The squared size of a complex `z` is `abs(z) ** 2`, not `z ** 2`.": with_gain(np.square),
-        "The gain is the squared size of the estimate, not its size.": with_gain(np.abs),
-    }
+    cases = described(
+        "For power {}, estimates {}, error variance {} and link variance {}",
+        *[(power, three, error, 0.5) for power, error in ((4.0, 0.0), (4.0, 0.5), (9.0, 0.5))],
+        *[(power, four, 2.216, 3.0) for power in (50.0, 0.0)],
+    )
     examine(function, right, cases, suspects)

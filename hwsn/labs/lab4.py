@@ -1,43 +1,25 @@
 """Self-checks for lab 4: water-filling and Algorithm 1."""
 
+import inspect
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
-from unittest import mock
 
 import numpy as np
 
 import hwsn
-from hwsn import (
-    Network,
-    allocate,
-    channel_error_var,
-    cluster_information,
-    delivered_information,
-    draw_channel_estimate,
-    golden_section,
-    split_power,
-    water_fill,
-)
+from hwsn import Network, allocate, delivered_information, golden_section, split_power, water_fill
 from hwsn._checks import Complexes, Floats
-from hwsn.labs.causes import Hints, examine, try_repairs, with_names
+from hwsn.labs.causes import Hints, described, examine, try_repairs, with_names
 from hwsn.labs.diagnosis import Mistake, agree, attempt, compare, hinted, require
+from hwsn.labs.lab1 import UNIT_SOURCE
 from hwsn.labs.lab2 import HALF_NOISE
-from hwsn.labs.progress import Function, Lab
+from hwsn.labs.progress import Function, Lab, lab_of
 
 
 def start() -> Lab:
     """Return a fresh record of progress through lab 4."""
-    return Lab(
-        "Lab 4",
-        {
-            "power_at_level": _power_at_level,
-            "water_fill": _water_fill,
-            "head_return": _head_return,
-            "best_split": _best_split,
-            "algorithm_1": _algorithm_1,
-        },
-    )
+    return lab_of("Lab 4", _power_at_level, _water_fill, _head_return, _best_split, _algorithm_1)
 
 
 def _signed_power(slope: Floats, scale: Floats, level: float) -> Floats:
@@ -50,43 +32,50 @@ def _power_at_level(function: Function) -> None:
     def right(slope: Floats, scale: Floats, level: float) -> Floats:
         return _signed_power(slope, scale, level).clip(0)
 
+    def suspects(slope: Floats, scale: Floats, level: float) -> Hints:
+        signed, no_root = _signed_power(slope, scale, level), right(slope**2, scale, level)
+        largest = scale * np.max(signed / scale)
+        return {
+            "The derivative has a square below, so the slope needs a square root.": no_root,
+            "You have found x / β. Multiply by the scale.": signed.clip(0) / scale,
+            "You have found x + β.": signed + scale,
+            "A power cannot be negative: a cluster with its base above the level gets 0.": signed,
+            "`np.max` gives the largest entry. `np.maximum` compares each entry with 0.": largest,
+        }
+
     pair = np.array([4.0, 1.0]), np.array([2.0, 3.0])
+    cases = described("For slopes {}, scales {} and the level {}", (*pair, 2.0), (*pair, 0.75))
     slope, scale = np.random.default_rng(4).uniform(0.1, 5, (2, 8))
-    cases = {
-        "For slopes 4 and 1, scales 2 and 3, and the level 2": (*pair, 2.0),
-        "For slopes 4 and 1, scales 2 and 3, and the level 0.75": (*pair, 0.75),
-        "For eight random clusters": (slope, scale, float(water_fill(slope, scale, 3.0).level)),
-    }
-    suspects: Hints = {
-        "The utility's derivative has a square below, so the slope needs a square root.": (
-            lambda slope, scale, level: right(slope**2, scale, level)
-        ),
-        "You have found x / β. Multiply by the scale.": lambda *case: right(*case) / case[1],
-        "You have found x + β.": lambda *case: _signed_power(*case) + case[1],
-        "A power cannot be negative: a cluster whose base is above the level gets zero.": (
-            _signed_power
-        ),
-        "`np.max` gives the largest entry. `np.maximum` compares each entry with zero.": (
-            lambda *case: case[1] * np.max(_signed_power(*case) / case[1])
-        ),
-    }
+    cases["For eight random clusters"] = slope, scale, float(water_fill(slope, scale, 3.0).level)
     examine(function, right, cases, suspects)
-
-
-class _SortsBackwards(np.ndarray):
-    """An array whose order, from ``argsort``, is the reverse of the usual one."""
-
-    def argsort(self, *arguments: Any, **options: Any) -> Any:
-        return np.asarray(self).argsort(*arguments, **options)[::-1]
 
 
 def _water_fill(function: Function) -> None:
     def right(slope: Floats, scale: Floats, budget: float, fee: Floats) -> Floats:
         return water_fill(slope, scale, budget, entry_cost=fee).power
 
-    def all_admitted(slope: Floats, scale: Floats, budget: float, fee: Floats) -> Floats:
+    def suspects(slope: Floats, scale: Floats, budget: float, fee: Floats) -> Hints:
         at_0, at_1 = (_signed_power(slope, scale, level).sum() for level in (0, 1))
-        return _signed_power(slope, scale, (budget - fee.sum() - at_0) / (at_1 - at_0))
+        everyone = _signed_power(slope, scale, (budget - fee.sum() - at_0) / (at_1 - at_0))
+        level = float(water_fill(slope, scale, budget, entry_cost=fee).level)
+        by_level = _signed_power(slope, scale, level).clip(0)
+        left = budget - fee.sum()
+        all_pay = right(slope, scale, left, 0 * fee) if left > 0 else np.nan
+        # From the weakest up, none is refused for its slope. If the weakest cannot pay, none joins.
+        backwards = np.nan if fee.any() else everyone.clip(0)
+        if fee[slope.argmin()] > budget:
+            backwards = 0 * slope
+        return {
+            "A newcomer whose power would be negative must stay out.": everyone,
+            "The level is that of all clusters, not of the active ones alone.": everyone.clip(0),
+            "The fixed costs must come out of the budget.": right(slope, scale, budget, 0 * fee),
+            "Only the active clusters pay their fixed costs.": all_pay,
+            "A cluster that was refused gets nothing, even if its base is under water.": by_level,
+            "You sort the wrong way. Admit the cluster with the largest slope first.": backwards,
+        }
+
+    def unsorted(slope: Floats, scale: Floats, budget: float, fee: Floats) -> Floats:
+        return np.asarray(function(slope, scale, budget, fee))[np.argsort(-slope).argsort()]
 
     def presorted(slope: Floats, scale: Floats, budget: float, fee: Floats) -> Floats:
         order = np.argsort(-slope)
@@ -97,9 +86,11 @@ def _water_fill(function: Function) -> None:
         ([4, 1], [1, 3], 6.0, [0, 0]),
         ([4, 1], [1, 3], 0.5, [0, 0]),
         ([1, 4], [3, 1], 0.5, [0, 0]),
+        ([4, 1], [3, 1], 0.5, [0, 0]),
         ([4, 1], [1, 3], 2.5, [1, 1]),
         ([2, 0, 9, 5], [1, 1, 0.5, 2], 8.0, [0.5, 0, 1, 0.2]),
         ([1, 6, 3], [2, 1, 1], 3.0, [1.5, 0.2, 0.3]),  # the first cannot afford its fixed cost
+        ([9, 1], [1, 5], 3.0, [0.2, 3.5]),  # the second cannot, even alone
     ):
         slope, scale, fee = np.array([slopes, scales, fees], dtype=float)
         case = f"For slopes {slopes}, scales {scales}, fixed costs {fees} and budget {budget:g}"
@@ -109,35 +100,13 @@ def _water_fill(function: Function) -> None:
         (slope, scale), fee = rng.uniform(0.1, 5, (2, size)), rng.uniform(0, 1, size)
         slope[3:4] = 0
         cases[f"For L = {size} random clusters and budget {budget:g}"] = slope, scale, budget, fee
-    suspects: Hints = {
-        "A newcomer whose power would be negative must stay out.": all_admitted,
-        "The level is that of all the clusters. It must be that of the active ones alone.": (
-            lambda *case: all_admitted(*case).clip(0)
-        ),
-        "The fixed costs must come out of the budget.": (
-            lambda m, scale, budget, fee: right(m, scale, budget, 0 * fee)
-        ),
-        "Only the active clusters pay their fixed costs.": lambda m, scale, budget, fee: (
-            right(m, scale, budget - fee.sum(), 0 * fee) if budget > fee.sum() else np.nan
-        ),
-        "A cluster that was refused gets nothing, even if its base is below the level.": (
-            lambda m, scale, budget, fee: _signed_power(
-                m, scale, float(water_fill(m, scale, budget, entry_cost=fee).level)
-            ).clip(0)
-        ),
-    }
-    repairs: Hints = {
-        "You sort the wrong way. Admit the cluster with the largest slope first.": (
-            lambda slope, *rest: function(slope.view(_SortsBackwards), *rest)
-        ),
-        "Return the powers in the order given, not in sorted order.": (
-            lambda slope, *rest: np.asarray(function(slope, *rest))[np.argsort(-slope).argsort()]
-        ),
+    repairs: dict[str, Function] = {
+        "Return the powers in the order given, not in sorted order.": unsorted,
         "It is right only if the clusters are given in order of falling slope.": presorted,
     }
     # The level may come from a search, hence the tolerance.
     check = partial(examine, right=right, cases=cases, suspects=suspects, atol=1e-6)
-    try_repairs(check, function, repairs, overrule=True)  # a wrong order may admit every cluster
+    try_repairs(check, function, repairs)
 
 
 def _head_return(function: Function) -> None:
@@ -146,28 +115,24 @@ def _head_return(function: Function) -> None:
         at_0, at_1 = ((g * x + (e * x + noise) * (1 + var * held)) / (g * held) for x in (0, 1))
         return 1 / at_0, at_0 / (at_1 - at_0)
 
+    def suspects(held: Floats, g: Floats, e: Floats, noise: Floats, var: float) -> Hints:
+        slope, scale = right(held, g, e, noise, var)
+        steeper, no_error = slope * (1 + var * held), right(held, g, 0 * e, noise, var)
+        return {
+            "At δ = 0 the noise is still multiplied by 1 + σ_θ² S.": (steeper, scale),
+            "The channel error grows with δ too, so e belongs in the scale.": no_error,
+            "`noise` is N, which already counts both parts.": right(held, g, e, 2 * noise, var),
+            UNIT_SOURCE: right(held, g, e, noise, 1),
+        }
+
     one = np.array([[1.0], [4.0], [2.0], [4.0]])
     four = Network.random(4, source_var=2.5, rng=4)
-    gain = np.abs(draw_channel_estimate(four, 0.8, rng=6)) ** 2
-    link = gain, channel_error_var(four, 0.8), 2 * four.head_link_var
+    gain = np.abs(hwsn.draw_channel_estimate(four, 0.8, rng=6)) ** 2
+    link = gain, hwsn.channel_error_var(four, 0.8), 2 * four.head_link_var
     cases = {
         "For S = 1, g = 4, e = 2, N = 4 and source variance 1": (*one, 1.0),
         "For S = 1, g = 4, e = 2, N = 4 and source variance 3": (*one, 3.0),
-        "For four random heads": (cluster_information(four, 1.3), *link, 2.5),
-    }
-    suspects: Hints = {
-        "At δ = 0 the noise is still multiplied by 1 + σ_θ² S.": (
-            lambda *case: (right(*case)[0] * (1 + case[4] * case[0]), right(*case)[1])
-        ),
-        "You take the source's variance to be 1.": lambda held, g, e, noise, _: right(
-            held, g, e, noise, 1
-        ),
-        "The channel error grows with δ too, so e belongs in the scale.": (
-            lambda held, g, e, noise, var: right(held, g, 0 * e, noise, var)
-        ),
-        "`noise` is N, which already counts both parts of the noise.": (
-            lambda held, g, e, noise, var: right(held, g, e, 2 * noise, var)
-        ),
+        "For four random heads": (hwsn.cluster_information(four, 1.3), *link, 2.5),
     }
     examine(function, right, cases, suspects, parts=("the slope", "the scale"))
 
@@ -177,12 +142,18 @@ def _best_split(function: Function) -> None:
         best = split_power(network, total, *link)
         return best.sensor_power, best.head_power
 
-    def with_search(search: Function) -> Function:
-        def repaired(*case: object) -> object:
-            with mock.patch.object(hwsn, "golden_section", search):
-                return function(*case)
+    def suspects(network: Network, total: Floats, *link: Floats) -> Hints:
+        return {"Return powers, not shares of V.": right(network, total, *link) / total}
 
-        return repaired
+    def with_search(search: Function) -> Function:
+        library = SimpleNamespace(**vars(hwsn) | {"golden_section": search})
+        return lambda *case: with_names(function, hwsn=library, golden_section=search)(*case)
+
+    def finer(score: Function, lower: Floats, upper: Floats, **_: Any) -> object:
+        return golden_section(score, lower, upper, tol=1e-8)
+
+    def upside_down(score: Function, lower: Floats, upper: Floats, **options: Any) -> object:
+        return golden_section(lambda x: -score(x), lower, upper, **options)
 
     def one_by_one(score: Function, lower: Floats, upper: Floats, **options: Any) -> object:
         def best(index: int) -> object:
@@ -198,41 +169,36 @@ def _best_split(function: Function) -> None:
     cases = {}
     for network, total in (pair, np.array([4.0, 6.0])), (three, np.array([0.3, 0.0, 9.0])):
         pilot = np.linspace(1, 2, len(network))
-        link = pilot, draw_channel_estimate(network, pilot, rng=8)
+        link = pilot, hwsn.draw_channel_estimate(network, pilot, rng=8)
         cases[f"For the cluster powers {total.tolist()}"] = network, total, *link
 
     def check(answer: Function) -> None:
-        shares = {"Return powers, not shares of V.": lambda *case: right(*case) / case[1]}
         # With the sum right, an error in P is the same in δ, which may be the smaller.
-        examine(answer, right, cases, shares, parts=("P", "δ"), rtol=[[2e-4], [2e-3]])
+        examine(answer, right, cases, suspects, parts=("P", "δ"), rtol=[[2e-4], [2e-3]])
         for case, arguments in cases.items():
             powers = attempt(answer, *arguments, results=2)
             compare(np.add(*powers), arguments[1], f"{case}, adding P and δ")
 
     repairs = {
-        "Your function adds up the clusters. `golden_section` needs one value for each.": (
-            with_search(one_by_one)
-        ),
-        "The search stops too early. Give it tol=1e-6.": with_search(
-            lambda f, lower, upper, **_: golden_section(f, lower, upper, tol=1e-8)
-        ),
-        "`golden_section` finds a maximum, and your function is lowest at the best split.": (
-            with_search(lambda f, *ends, **tol: golden_section(lambda x: -f(x), *ends, **tol))
-        ),
+        "Your score adds up the clusters. The search needs one for each.": with_search(one_by_one),
+        "The search stops too early. Give it tol=1e-6.": with_search(finer),
+        "Your score is upside down: the search finds a maximum.": with_search(upside_down),
     }
     try_repairs(check, function, repairs)
 
 
 def _algorithm_1(function: Function) -> None:
+    own = getattr(inspect.unwrap(function), "__globals__", {})  # the student's other functions
+
     def with_link(change: Function) -> Function:
         def changed(held: Floats, gain: Floats, error: Floats, noise: Floats, var: float) -> object:
-            return function.__globals__["head_return"](held, *change(gain, error, noise), var)
+            return own["head_return"](held, *change(gain, error, noise), var)
 
         return lambda *case: with_names(function, head_return=changed)(*case)
 
     def with_steps(*, switch_off: bool = False, pay: bool = False) -> Function:
         def repaired(*case: object) -> object:
-            own, last = function.__globals__, SimpleNamespace(active=True)
+            last = SimpleNamespace(active=True)
 
             def split(network: Network, total: Floats, *link: Floats) -> object:
                 kept = total * last.active if switch_off else total
@@ -263,7 +229,9 @@ def _check_iterations(function: Function) -> None:
     six = Network.random(6, source_var=0.7, rng=6)
     _check_run(function, three, 6.0, *link, 1e-2)
     _check_run(function, three, 1.5, *link, 1e-2)
-    _check_run(function, six, 12.0, np.full(6, 0.6), draw_channel_estimate(six, 0.6, rng=9), 3e-3)
+    _check_run(
+        function, six, 12.0, np.full(6, 0.6), hwsn.draw_channel_estimate(six, 0.6, rng=9), 3e-3
+    )
 
 
 def _check_run(
@@ -276,18 +244,12 @@ def _check_run(
     case = f"For {len(network)} clusters and a budget of {budget:g}"
     require(np.ndim(history) == 1 and len(history), "The history needs one number an iteration.")
     whole = split_power(network, budget, pilot, h)
-    compare(
-        history[0],
-        expected[0],
-        f"{case}, looking at the first entry of the history",
-        {
-            "Record the information ΣF, not the MSE.": library.history.mse[0],
-            "Every cluster starts with the whole budget. Share it equally.": (
-                delivered_information(network, whole.sensor_power, whole.head_power, pilot, h).sum()
-            ),
-        },
-        rtol=1e-5,
-    )
+    unshared = delivered_information(network, whole.sensor_power, whole.head_power, pilot, h).sum()
+    suspects = {
+        "Record the information ΣF, not the MSE.": library.history.mse[0],
+        "Every cluster starts with the whole budget. Share it equally.": unshared,
+    }
+    compare(history[0], expected[0], f"{case}, looking at the first ΣF", suspects, rtol=1e-5)
     compare(np.sum(sensors) + np.sum(heads), budget, f"{case}, adding up the powers", rtol=1e-5)
     compare(history[:2], expected[:2], f"{case}, looking at the history's start", rtol=1e-5)
     if len(history) != len(expected):

@@ -1,31 +1,20 @@
 """Self-checks and the judge for lab 6: meet a target MSE with the least power."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from hwsn import Average, Network, TrainingPlan, allocate, average_mse, draw_channel_estimate, to_db
 from hwsn._checks import Floats
 from hwsn.labs import contest
-from hwsn.labs.causes import examine, try_repairs
-from hwsn.labs.contest import RECEIVER, compete, final, rounds
+from hwsn.labs.causes import Hints, examine, try_repairs
+from hwsn.labs.contest import RECEIVER, compete, final, rounds  # noqa: F401  # for the notebook
 from hwsn.labs.diagnosis import attempt, difference, hinted, require
-from hwsn.labs.progress import Function, Lab
+from hwsn.labs.progress import Function, Lab, lab_of
 from hwsn.options import Receiver
-
-__all__ = [
-    "RECEIVER",
-    "TARGET",
-    "Entry",
-    "compete",
-    "contest_network",
-    "final",
-    "judge",
-    "library_best_db",
-    "rounds",
-    "start",
-]
 
 TARGET = 0.3
 _JUDGE_TRIALS = 8000
@@ -35,7 +24,7 @@ _PATIENCE = 2000  # calls; far above any bisection, and below a scan in steps of
 
 def start() -> Lab:
     """Return a fresh record of progress through lab 6."""
-    return Lab("Lab 6", {"mean_mse": _mean_mse, "least_level": _least_level, "design": _design})
+    return lab_of("Lab 6", _mean_mse, _least_level, _design)
 
 
 def contest_network() -> Network:
@@ -86,38 +75,32 @@ def library_best_db() -> float:
 
 
 def _mean_mse(function: Function) -> None:
-    def measured(summary: Function, receiver: Receiver = RECEIVER) -> Function:
-        def measure(network: Network, pilot: Floats, data: float, trials: int, seed: int) -> object:
-            estimates = draw_channel_estimate(network, pilot, trials, rng=seed)
-            return summary(allocate(network, data, pilot, estimates, receiver=receiver).mse)
+    def errors(case: Sequence[Any], receiver: Receiver = RECEIVER) -> Floats:
+        network, pilot, data, trials, seed = case
+        estimates = draw_channel_estimate(network, pilot, trials, rng=seed)
+        return allocate(network, data, pilot, estimates, receiver=receiver).mse
 
-        return measure
+    def summary(each: Floats) -> tuple[float, float]:
+        return each.mean(), each.std() / np.sqrt(each.size)
 
-    def usual(errors: Floats) -> tuple[float, float]:
-        return errors.mean(), errors.std() / np.sqrt(errors.size)
+    def suspects(*case: Any) -> Hints:
+        each, linear = errors(case), errors(case, "linear")
+        mean, stderr = summary(each)
+        return {
+            "That is the linear receiver. Use the widely linear receiver.": summary(linear),
+            "Average the MSE itself, not its inverse.": (1 / np.mean(1 / each), stderr),
+            "That is the spread of one draw. Their mean varies less.": (mean, each.std()),
+            "Divide by the square root of the number of draws.": (mean, each.std() / each.size),
+        }
 
+    two = Network.from_snr_db(5, 5, [10, 4]), np.array([1.0, 0.5])
+    four = Network.random(4, rng=4), np.linspace(0, 2, 4)
     cases = {
-        "For 2 clusters, data power 4, 100 draws and seed 1": (
-            (Network.from_snr_db(5, 5, [10, 4]), np.array([1.0, 0.5]), 4.0, 100, 1)
-        ),
-        "For 4 clusters, data power 30, 300 draws and seed 2": (
-            (Network.random(4, rng=4), np.linspace(0, 2, 4), 30.0, 300, 2)
-        ),
-    }
-    suspects = {
-        "That is the linear receiver. Use the widely linear receiver.": measured(usual, "linear"),
-        "Average the MSE itself, not its inverse.": measured(
-            lambda errors: (1 / np.mean(1 / errors), usual(errors)[1])
-        ),
-        "That is the spread of one draw. Their mean varies less.": measured(
-            lambda errors: (errors.mean(), errors.std())
-        ),
-        "Divide by the square root of the number of draws.": measured(
-            lambda errors: (errors.mean(), errors.std() / errors.size)
-        ),
+        "For 2 clusters, data power 4, 100 draws and seed 1": (*two, 4.0, 100, 1),
+        "For 4 clusters, data power 30, 300 draws and seed 2": (*four, 30.0, 300, 2),
     }
     parts, rtol = ("the mean", "the standard error"), [[1e-6], [0.01]]  # n or n - 1 may be used
-    examine(function, measured(usual), cases, suspects, parts=parts, rtol=rtol)
+    examine(function, lambda *case: summary(errors(case)), cases, suspects, parts=parts, rtol=rtol)
 
 
 def _least_level(function: Function) -> None:

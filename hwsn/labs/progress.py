@@ -1,14 +1,15 @@
 """A student's progress through one lab."""
 
-import dis
+import inspect
 import os
+import sys
 import textwrap
 import traceback
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from types import CodeType
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from hwsn.labs.calls import Calls, borrowed_answer, noting_calls
 from hwsn.labs.diagnosis import HINT, Mistake
 
 Function = Callable[..., Any]
@@ -20,6 +21,7 @@ PASSED, TO_DO, NOT_YET = "passed", "to do", "not yet"
 class _Verdict(NamedTuple):
     status: str
     hint: str = ""
+    borrowed: str = ""  # the library's function that did the task
 
 
 class Lab:
@@ -47,8 +49,6 @@ class Lab:
         self.title = title
         self._checks = dict(checks)
         self._latest: dict[str, Function] = {}
-        # Passes are remembered, as some checks are slow and many cells ask.
-        self._passed: dict[str, Function] = {}
 
     @property
     def tasks(self) -> tuple[str, ...]:
@@ -67,32 +67,30 @@ class Lab:
     def verify(self, function: Function) -> None:
         """Raise :class:`~hwsn.labs.Mistake` unless the function passes its check.
 
-        This is how the labs are marked, so the mark and the check cannot disagree.
+        This is how the labs are marked, so the mark and the check cannot disagree. A function
+        that leaves its task to the library passes, and a line of output says so.
         """
         name = self._name(function)
-        if self._passed.get(name) is not function:
-            verdict = self._judge(name, function)
-            if verdict.status != PASSED:
-                raise Mistake(f"{name}: {verdict.hint}")
+        verdict = self._judge(name, function)
+        if verdict.status != PASSED:
+            raise Mistake(f"{name}: {verdict.hint}")
+        if verdict.borrowed:
+            print(f"[borrowed] {name} calls {verdict.borrowed}")  # the marking reads this line
 
     def ready(self, *functions: Function) -> bool:
         """Tell whether all these functions pass their checks, and name any that do not."""
         named = {self._name(function): function for function in functions}
-        unfinished = [
-            name
-            for name, function in named.items()
-            if self._passed.get(name) is not function
-            and self._judge(name, function).status != PASSED
-        ]
+        unfinished = [name for name in named if self._judge(name, named[name]).status != PASSED]
         if unfinished:
             _print(f"[waiting] Run this cell again once you have finished {', '.join(unfinished)}.")
         return not unfinished
 
     def summary(self) -> None:
-        """Check every task again, and list what is still to do."""
+        """Check every task again, as it is now defined, and list what is still to do."""
+        current = self._latest | sys._getframe(1).f_globals  # the notebook's names come first
         unseen = _Verdict(TO_DO, "Run the cell that defines it, and then its check.")
         verdicts = {
-            name: self._judge(name, self._latest[name]) if name in self._latest else unseen
+            name: self._judge(name, current[name]) if name in current else unseen
             for name in self._checks
         }
         passed = sum(verdict.status == PASSED for verdict in verdicts.values())
@@ -111,32 +109,35 @@ class Lab:
         return name
 
     def _judge(self, name: str, function: Function) -> _Verdict:
-        if self._latest.get(name, function) is not function:
-            self._passed.clear()  # the other tasks may call the one that changed
         self._latest[name] = function
-        self._passed.pop(name, None)
-        verdict = self._try(name, function)
-        if verdict.status == PASSED:
-            self._passed[name] = function
-        elif verdict.status == NOT_YET and (other := self._failing_callee(name, function)):
+        calls: Calls = set()
+        verdict = self._try(name, function, calls)
+        if verdict.status == PASSED and (borrowed := borrowed_answer(name, calls)):
+            hint = f"But it calls {borrowed}, which does the task for you. Write it yourself."
+            return _Verdict(PASSED, f"{hint} The marking tells your instructor.", borrowed)
+        if verdict.status == NOT_YET and (other := self._failing_callee(name, function, calls)):
             # Its fault would show here too, and could be mistaken for one of this task's.
             seen = verdict.hint.partition(HINT)[0]
             return _Verdict(NOT_YET, f"{seen} It calls {other}, which fails its own check.")
         return verdict
 
-    def _failing_callee(self, name: str, function: Function) -> str | None:
-        used = set(_global_names(getattr(function, "__code__", None))) - {name}
+    def _failing_callee(self, name: str, function: Function, calls: Calls) -> str | None:
+        notebook = getattr(inspect.unwrap(function), "__globals__", {})
         for other in self._checks:
-            callee = function.__globals__.get(other) if other in used else None
-            if callee and self._try(other, callee).status != PASSED:
+            called = other != name and (notebook.get("__name__", ""), other) in calls
+            if (
+                called
+                and other in notebook
+                and self._try(other, notebook[other], set()).status != PASSED
+            ):
                 return other
         return None
 
-    def _try(self, name: str, function: Function) -> _Verdict:
+    def _try(self, name: str, function: Function, calls: Calls) -> _Verdict:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # the check reports a NaN itself
-                self._checks[name](function)
+                self._checks[name](noting_calls(function, calls))
         except Mistake as mistake:
             return _Verdict(NOT_YET, str(mistake))
         except NotImplementedError as error:
@@ -149,12 +150,9 @@ class Lab:
         return _Verdict(PASSED)
 
 
-def _global_names(code: object) -> Iterator[str]:
-    """Yield the global names that some code reads, in its inner functions too."""
-    if isinstance(code, CodeType):
-        yield from (op.argval for op in dis.get_instructions(code) if op.opname == "LOAD_GLOBAL")
-        for constant in code.co_consts:
-            yield from _global_names(constant)
+def lab_of(title: str, *checks: Check) -> Lab:
+    """Return a lab whose checks are each named as their task, after an underscore."""
+    return Lab(title, {check.__name__.removeprefix("_"): check for check in checks})
 
 
 def _explain(error: BaseException, function: Function) -> str:

@@ -72,7 +72,7 @@ def styles(source):
 
 def solutions(source):
     """The model answers in code, by task."""
-    return {task: cell.source for task, cell in answer_cells(read(source), "code").items()}
+    return {task: cell.source for task, cell in answer_cells(_read(source), "code").items()}
 
 
 def execute(code, namespace):
@@ -85,7 +85,7 @@ def execute(code, namespace):
 def answered(source, **answers):
     """A lab's variables after its first cell and its answers. These replace the model ones."""
     namespace = {}
-    setup = next(cell.source for cell in read(source).cells if cell.cell_type == "code")
+    setup = next(cell.source for cell in _read(source).cells if cell.cell_type == "code")
     for code in setup, *(solutions(source) | answers).values():
         execute(code, namespace)
     return namespace

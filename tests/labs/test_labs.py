@@ -1,6 +1,8 @@
 """Each lab, run in this process: solved in several styles, untouched, and with one mistake."""
 
 import itertools
+import subprocess
+import sys
 import warnings
 
 import pytest
@@ -10,6 +12,7 @@ from hwsn.display.figures import blank_figure
 from hwsn.labs import Mistake
 from hwsn.labs.diagnosis import HINT
 from tests.labs import helpers
+from tools.process import ROOT
 from tools.teaching.student_labs import student_version
 
 
@@ -37,15 +40,8 @@ SLIPS = [
 
 
 def mark(source, task, code):
-    """Answer one task with this code. Return the self-check's words, and whether it earns marks."""
-    namespace = helpers.answered(source, **{task: code})
-    visible, hidden = helpers.marking_cells(helpers.read(source), task)[0].source.split("###", 1)
-    hint = helpers.execute(visible, namespace)
-    try:
-        helpers.execute("#" + hidden, namespace)
-    except Mistake:
-        return hint, False
-    return hint, True
+    """Answer one task with this code, and return what its hidden test prints."""
+    return helpers.execute(f"lab.verify({task})", helpers.answered(source, **{task: code}))
 
 
 @pytest.mark.parametrize("source", LABS)
@@ -90,18 +86,27 @@ def test_an_untouched_lab_runs_to_its_end_and_lists_every_task(source, monkeypat
         assert f"[to do] {task}: Replace" in outputs[-1]
 
 
+def test_labs_1_to_5_are_solved_and_checked_without_scipy_matplotlib_or_pillow():
+    program = ["import sys; sys.modules.update(scipy=None, matplotlib=None, PIL=None)"]
+    for source in helpers.SOURCES[:5]:
+        cells = [cell for cell in helpers.read(source).cells if cell.cell_type == "code"]
+        program += [cell.source for cell in (cells[0], *filter(helpers.grading, cells))]
+    command = [sys.executable, "-X", "utf8", "-c", "\n".join(program)]
+    run = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
+    tasks = [task for source in helpers.SOURCES[:5] for task in helpers.solutions(source)]
+    assert run.stdout.splitlines() == [f"[passed] {task}" for task in tasks], run.stderr
+
+
 @pytest.mark.parametrize(("source", "task"), TASKS)
-def test_the_solution_earns_the_marks_and_one_remembered_answer_does_not(source, task):
-    code = helpers.solutions(source)[task]
-    assert mark(source, task, code) == (f"[passed] {task}", True)
+def test_one_remembered_answer_does_not_earn_the_marks(source, task):
     parrot = f"""
 def {task}(*arguments, _right={task}, _memory=[], **options):
     if not _memory:
         _memory.append(_right(*arguments, **options))
     return _memory[0]
 """
-    hint, earned = mark(source, task, code + parrot)
-    assert hint.startswith("[not yet]") and not earned
+    with pytest.raises(Mistake):
+        mark(source, task, helpers.solutions(source)[task] + parrot)
 
 
 @pytest.mark.parametrize("source", LABS)
@@ -137,7 +142,7 @@ def test_the_explorer_draws_a_students_answers_at_every_corner(source, monkeypat
 
 @pytest.mark.parametrize(("source", "task", "code"), STYLES)
 def test_an_honest_answer_in_another_style_earns_the_marks(source, task, code):
-    assert mark(source, task, code) == (f"[passed] {task}", True)
+    assert mark(source, task, code) == ""
 
 
 @pytest.mark.parametrize(("source", "task", "slip"), SLIPS)

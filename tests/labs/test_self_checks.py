@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from hwsn.labs import Lab, Mistake, attempt, compare
-from hwsn.labs.causes import examine
+from hwsn.labs.causes import examine, with_names
 
 
 def check_square(function):
     cases = {"For 2 and 3": [np.array([2.0, 3.0])], "For 7 and 0.3": [np.array([7.0, 0.3])]}
-    examine(function, np.square, cases, {"Not 3x.": lambda x: 3 * x})
+    examine(function, np.square, cases, lambda x: {"Not 3x.": 3 * x})
 
 
 @pytest.fixture
@@ -59,7 +59,9 @@ def test_a_mistake_that_fits_only_the_first_case_is_not_named(lab, body):
 
 
 def test_neither_of_two_mistakes_is_named_if_the_cases_cannot_tell_them_apart():
-    suspects = {"Not 3x.": lambda x: 3 * x, "Not x + 4.": lambda x: x + 4}
+    def suspects(x):
+        return {"Not 3x.": 3 * x, "Not x + 4.": x + 4}
+
     with pytest.raises(Mistake, match=r"expect 4\.$"):
         examine(lambda x: x + 4, np.square, {"For 2": [2]}, suspects)
     with pytest.raises(Mistake, match=r"Hint: Not x \+ 4"):
@@ -111,6 +113,31 @@ def test_the_summary_counts_and_lists(lab, capsys):
     lab.summary()
     printed = capsys.readouterr().out
     assert "Demo: 1 of 2 tasks passed." in printed and "[to do] again" in printed
+
+
+def test_the_summary_follows_a_redefinition_that_was_never_checked(lab, capsys):
+    namespace = {"lab": lab}
+    lab.check(define("return x * x", namespace=namespace))
+    define("return x", namespace=namespace)
+    exec("lab.summary()", namespace)
+    assert "0 of 2 tasks passed.\n[not yet] square" in capsys.readouterr().out
+
+
+def test_a_pass_does_not_outlive_the_helper_that_earned_it(lab):
+    namespace = {}
+    define("return x * x", "helper", namespace)
+    square = define("return helper(x)", namespace=namespace)
+    lab.verify(square)
+    define("return x", "helper", namespace)
+    with pytest.raises(Mistake):
+        lab.verify(square)
+    assert not lab.ready(square)
+
+
+def test_a_copy_with_other_names_keeps_both_kinds_of_default():
+    namespace = {"scale": 1}
+    exec("def f(x, y=2, *, z=3): return scale * (x + y + z)", namespace)
+    assert with_names(namespace["f"], scale=10)(1) == 60
 
 
 def test_an_unknown_function_is_refused(lab):

@@ -15,7 +15,12 @@ MISTAKES = [
     Slip("water_fill", "np.argsort(slope)[::-1]", "np.argsort(slope)", "sort the wrong way"),
     Slip("water_fill", "np.argsort(slope)[::-1]", "slope.argsort()", "sort the wrong way"),
     Slip("water_fill", "np.argsort(slope)[::-1]", "np.argsort(-slope)[::-1]", "sort the wrong way"),
-    Slip("water_fill", "np.argsort(slope)[::-1]", "sorted(range(len(slope)), key=slope.item)"),
+    Slip(
+        "water_fill",
+        "np.argsort(slope)[::-1]",
+        "sorted(range(len(slope)), key=slope.item)",
+        "wrong way",
+    ),
     Slip(
         "water_fill", "np.argsort(slope)[::-1]", "np.arange(len(slope))", "order of falling slope"
     ),
