@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.book.pages import ROOT, cells, prose
+from tests.book.pages import ROOT, cells, printed, prose
 
 OVERVIEW = prose(cells(ROOT / "book" / "overview.ipynb"))
 SITTINGS = re.findall(r"(?s), in (\d+) minutes\.\*\*.*?\|---\|\n(.*?\|)(?:\n\n|\Z)", OVERVIEW)
@@ -23,7 +23,7 @@ def sections(page):
         text = cell.text
         if cell.is_code:
             shown = (output.get("data", {}).get("text/markdown", "") for output in cell.outputs)
-            text = "".join(map("".join, shown))  # a figure's caption
+            text = "".join(map("".join, shown)) + printed([cell])  # captions, and numbers
         first, *rest = re.split(r"\n\n(?=(?:\(\S+\)=\n)*## )", "\n\n" + text)
         if cell.optional:
             first, rest = "", [""] * len(rest)
