@@ -64,6 +64,9 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     exercise_style: solution_follow_exercise
 
+    # A folder with Pyodide's distribution, for readers with no internet (docs/browser.md).
+    hwsn_pyodide_folder: ""
+
     # The API reference. Docstrings name types and arguments that have no entry to link to.
     default_role: py:obj
     nitpick_ignore_regex: [["py:.*", ".*"]]

@@ -10,6 +10,8 @@ from tests.browser.site import SITE
 
 SUB_PATH = "/courses/sensor-networks/"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# No name resolves, so the site must do with its own files. Service workers would escape a route.
+ARGUMENTS = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
 class SubPathHandler(SimpleHTTPRequestHandler):
@@ -51,4 +53,4 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=path, args=ARGUMENTS)

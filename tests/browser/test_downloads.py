@@ -57,7 +57,7 @@ def test_a_portable_notebook_matches_its_page(site, name):
     tags = re.findall(r"\\tag\{(.*?)\}", shown.text)
     assert tags == [text.strip("()#") for text in words(page.select("article .eqno"))]
     bold = words(shown.select("strong"))
-    numbered = ":is(figure:not(.hwsn-unnumbered), .admonition-title) .caption-number"
+    numbered = ":is(figure, .admonition-title) .caption-number"
     for number in words(page.article.select(numbered)):
         assert any(re.match(rf"{re.escape(number)}\b", text) for text in bold), number
     assert {
@@ -130,6 +130,7 @@ def test_no_worked_homework_or_solved_lab_is_published(site):
 def test_the_built_files_hold_no_solution(site):
     kinds = {".html", ".ipynb", ".js", ".json", ".md", ".py", ".tex", ".txt", ".doctree"}
     files = {*site.rglob("*"), *(ROOT / "_build").rglob("*")}
+    files -= set(site.glob("lite/**/*.js"))  # JupyterLite's own, and long
     paths = [path for path in files if path.suffix in kinds and path.is_file()]
     for source in helpers.SOURCES:
         assert site / "book" / "labs" / f"{source.stem}.html" in paths

@@ -77,9 +77,9 @@ def inputs(root: Path) -> list[Path]:
 
 def setting(root: Path) -> str:
     """Return a digest of everything that the site is made from, except its pages."""
-    names = ("_config.yml", "_toc.yml", "pyproject.toml", "README.md")
+    names = ("_config.yml", "_toc.yml", "pyproject.toml", "README.md", "deno.lock")
     files = {*(root / name for name in names), *inputs(root)}
-    files |= {*files_in(root / "tools"), *files_in(root / "book")}
+    files |= {*files_in(root / "tools"), *files_in(root / "book"), *files_in(root / "browser")}
     return fingerprint(root, files - set(pages(root)))
 
 

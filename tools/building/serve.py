@@ -16,7 +16,8 @@ LOOPBACK = "127.0.0.1"
 class _Handler(SimpleHTTPRequestHandler):
     def guess_type(self, path: str | os.PathLike[str]) -> str:
         # Some Windows registries call scripts plain text, which browsers refuse to run.
-        return "text/javascript" if os.fspath(path).endswith(".js") else super().guess_type(path)
+        script = os.fspath(path).endswith((".js", ".mjs"))
+        return "text/javascript" if script else super().guess_type(path)
 
     def end_headers(self) -> None:
         self.send_header("Cache-Control", "no-cache")  # a rebuilt page shows at once

@@ -21,6 +21,7 @@ _MODULES = (
     "site",
     "search",
     "archive",
+    "lite",
     "repository",
     "printing",
 )

@@ -28,7 +28,7 @@ WHEEL = f"hwsn-{hwsn.__version__}-py3-none-any.whl"
 _README = Path(__file__).with_name("templates") / "README.txt"
 
 
-def _file(docname: str) -> str:
+def file_name(docname: str) -> str:
     """Return a page's name among the downloads. Jupyter Notebook would show Markdown raw."""
     return docname.removeprefix("book/") + ".ipynb"
 
@@ -53,11 +53,11 @@ def _labels(env: BuildEnvironment) -> dict[str, Label]:
 
     def numbered(word: str, docname: str, kind: str, label: str) -> Label:
         number = env.toc_fignumbers.get(docname, {}).get(kind, {}).get(label, ())
-        return Label(_file(docname), f"{word} {'.'.join(map(str, number))}".strip())
+        return Label(file_name(docname), f"{word} {'.'.join(map(str, number))}".strip())
 
     standard = env.domaindata["std"]
     labels = {
-        label: Label(_file(docname), standard["labels"].get(label, [label])[-1])
+        label: Label(file_name(docname), standard["labels"].get(label, [label])[-1])
         for label, (docname, _) in standard["anonlabels"].items()
         if docname in env.found_docs
     }
@@ -78,8 +78,6 @@ def _labels(env: BuildEnvironment) -> dict[str, Label]:
 
 def _figures(env: BuildEnvironment, docname: str) -> list[str]:
     numbers = env.toc_fignumbers.get(docname, {}).get("figure", {})
-    if "/labs/" in docname:
-        return []
     return [f"Fig. {'.'.join(map(str, number))}" for number in numbers.values()]
 
 
@@ -110,9 +108,9 @@ def _write_pages(app: Sphinx, folder: Path) -> list[Path]:
     }
     # The API reference exists only on the site; elsewhere there is help().
     texts = {name: text for name, text in texts.items() if "{eval-rst}" not in text}
-    files, labels = frozenset(_file(name) for name in texts), _labels(env)
+    files, labels = frozenset(file_name(name) for name in texts), _labels(env)
     for docname, text in texts.items():
-        page = Page(_file(docname), files, labels)
+        page = Page(file_name(docname), files, labels)
         if str(env.doc2path(docname)).endswith(".md"):
             notebook = portable.from_markdown(page.plain(works.for_page(text)))
         else:
@@ -175,7 +173,7 @@ def _offer(
             continue
         is_notebook = context.get("page_source_suffix") == ".ipynb"
         offers = [
-            (_file(page), "notebook", "This notebook", "fa-file"),
+            (file_name(page), "notebook", "This notebook", "fa-file"),
             (ZIP, "zip", "All notebooks (.zip)", "fa-file-zipper"),
             (WHEEL, "wheel", "The library (.whl)", "fa-cube"),
         ]

@@ -12,6 +12,7 @@ from pathlib import Path
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
+from hwsn_book import lite, npm
 from tools.building import cache
 from tools.files import write_whole
 
@@ -29,6 +30,8 @@ def _sources(app: Sphinx) -> dict[str, str]:
     root, env = Path(app.srcdir), app.env
     # Each builder reads a notebook in its own way, and all of them share the record.
     shared = f"{app.builder.name} {cache.versions()} {cache.setting(root)}"
+    # What could not be fetched for one build may be there for the next.
+    shared += f" {npm.package(app, 'pyodide')} {len(lite.wheels(app))}"
     pages = {name: [Path(env.doc2path(name))] for name in env.found_docs}
     return {"": shared} | {n: cache.fingerprint(root, p) for n, p in pages.items()}
 
@@ -49,7 +52,7 @@ def _edited(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> list[str]
     app.connect("build-finished", keep_record, priority=950)
     if now[""] != before.get("") or app.config.nb_execution_mode == "force":
         # Sphinx would keep removed pages, and judges the source pages by date.
-        for folder in ("book", "_modules", "downloads", "lite", "slides"):
+        for folder in ("book", "_modules", "downloads", "lite"):
             shutil.rmtree(Path(app.outdir, folder), ignore_errors=True)
         return list(env.found_docs)
     return [name for name in now if now[name] != before.get(name)]
@@ -81,8 +84,8 @@ def _drop_old_frames(app: Sphinx, error: Exception | None) -> None:
     site = Path(app.outdir)
     pages = (page.read_text(encoding="utf-8") for page in site.rglob("*.html"))
     shown = {name for page in pages for name in re.findall(r"[0-9a-f]{16}\.webp", page)}
-    for frame in site.glob("_images/" + "[0-9a-f]" * 16 + ".webp"):
-        if error is None and frame.name not in shown:
+    for frame in site.glob("_images/" + "[0-9a-f]" * 16 + ".webp*"):
+        if error is None and frame.name.removesuffix(".js") not in shown:
             frame.unlink()
 
 

@@ -16,7 +16,8 @@ def _packages(app: Sphinx) -> dict[str, Path] | None:
     except TaskError as error:
         say(
             f"{error}\nThe book can be read, but it lacks what needs them: "
-            'the search, the slides and "Run in your browser".'
+            'the search, the slides and "Run in your browser". '
+            "To try again: python run.py build"
         )
         return None
 

@@ -14,6 +14,16 @@ Cell = dict[str, Any]
 _FOLD_END = "</details>"
 
 
+def how_to_run(text: str) -> Cell:
+    """Return a notebook's first cell. Marking tells our words from a student's by its metadata."""
+    return {
+        "cell_type": "markdown",
+        "id": "how-to-run",
+        "metadata": {"hwsn": {"handed_out": text}},
+        "source": text,
+    }
+
+
 def convert(
     notebook: dict[str, Any],
     page: Page,
@@ -24,9 +34,7 @@ def convert(
     """Rewrite an executed notebook. `figures` names its pictures in order, and `setup` leads."""
     works.resolve(notebook)
     names = iter(figures)
-    cells: list[Cell] = [
-        {"cell_type": "markdown", "id": "how-to-run", "metadata": {}, "source": setup}
-    ]
+    cells = [how_to_run(setup)]
     for cell in notebook["cells"]:
         tags = cell["metadata"].get("tags", [])
         if "quick" in tags:  # it checks a quick question's answer, and so would show it
