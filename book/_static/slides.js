@@ -61,7 +61,6 @@ window.MathJax = {
         display: "flex",
         transition: "none",
         hash: true,
-        hashOneBasedIndex: true,
         slideNumber: "c/t",
         scrollActivationWidth: null,
         plugins: [RevealNotes],

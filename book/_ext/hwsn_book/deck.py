@@ -16,8 +16,10 @@ _SHOWN = (
 _RUNNING_TEXT = "p, div.math, ul, ol, table"
 _SPOKEN = f"{_RUNNING_TEXT}, .output, :is(.note, .warning):not(.dropdown)"
 _FULL_STOP = re.compile(r"[.?!](\)|</\w+>|\\end\{\w+\}|\\]|\s)*$")
+_CODE = re.compile(r'(?s)<div class="highlight-ipython3.*?</pre></div>\s*</div>')
 _LEFT_OUT = ("Exercises", "Further reading")
-_TALL = 0.62  # a picture's height over its width, above which its words go beside it
+_TALL = 0.6  # a picture's height over its width, above which its words go beside it
+_LEAD = 35  # the most words to show before a formula, unless its own sentence has more
 
 
 @dataclass
@@ -38,8 +40,8 @@ def slides(body: str, docname: str) -> list[list[Item]]:
     asking = max((i for i, p in enumerate(opening) if "?" in p.text), default=0)
     deck = [[Item(title, "opening", [p.extract() for p in opening[: asking + 1]])]]
     for aims in page.select(":scope > ul"):
-        aims["data-tag"] = "slide"
-    for item in _items(page, title, optional=False):
+        aims.attrs.setdefault("data-tag", "slide")
+    for item in _sections(page, title, optional=False):
         last = deck[-1][-1]
         if item.kind == last.kind == "text" and item.heading == last.heading:
             deck[-1].append(item)
@@ -50,6 +52,7 @@ def slides(body: str, docname: str) -> list[list[Item]]:
 
 def _tidy(body: str, docname: str) -> Tag:
     """Return the chapter without its code, and with each tag on its item."""
+    body = _CODE.sub("", body)  # it would be most of the work of parsing
     page = BeautifulSoup(body, "html.parser").select("section")[0]
     for unwanted in page.select(".headerlink, .hwsn-links, .hwsn-install, span:empty"):
         unwanted.decompose()
@@ -105,47 +108,72 @@ def _passages(section: Tag) -> Iterator[list[Tag]]:
         yield sentence
 
 
-def _items(section: Tag, heading: str, optional: bool) -> list[Item]:
-    """Return the items of a section, and of the sections inside it."""
-    chosen = "[data-tag=slide]" + ("" if optional else f", {_SHOWN}")
+def _sections(section: Tag, heading: str, optional: bool) -> Iterator[Item]:
+    """Yield the items of a section, and of the sections inside it."""
+    if not optional:
+        _choose(section)
+    yield from _items(section, heading)
+    for inner in section.find_all("section", recursive=False):
+        title = inner.select("h2, h3, h4")[0].extract()
+        name = title.text.lstrip("0123456789. ")
+        if name == "Summary":
+            for point in inner.select("li"):
+                if point.text.startswith("Optional."):
+                    point.decompose()
+            for points in inner.select(":scope > ul"):
+                points.attrs.setdefault("data-tag", "slide")
+        above = "" if title.name == "h2" else f"{heading} · "
+        aside = (
+            optional or name in _LEFT_OUT or bool(inner.select(":scope > .optional"))
+        )
+        yield from _sections(inner, above + title.decode_contents(), aside)
+
+
+def _choose(section: Tag) -> None:
+    """Tag what a section of the main line shows. Failing all else, that is a paragraph."""
+    blocks = section.find_all(recursive=False)
+    chosen = [block for block in blocks if block.css.match(_SHOWN)]
+    if not chosen and not any(block.get("data-tag") for block in blocks):
+        result = section.select(":scope > :is(p:has(+ .output), p + .output)")[:2]
+        chosen = result or section.select(":scope > p")[:1]
+    for block in chosen:
+        block.attrs.setdefault("data-tag", "slide")
+
+
+def _items(section: Tag, heading: str) -> list[Item]:
+    """Return what is tagged in a section, with the prose around it as notes."""
     items: list[Item] = []
     notes: list[Tag] = []
     for passage in _passages(section):
         first = passage[0]
-        follows = items and items[-1].blocks[-1].css.match("div.math") and not notes
-        if follows and first.text.startswith("Here "):  # it names the formula's symbols
+        after_formula = (
+            items and not notes and items[-1].blocks[-1].css.match("div.math")
+        )
+        if after_formula and first.text.startswith("Here "):  # it names the symbols
             items[-1].blocks += passage
             continue
         if items and first.css.match("p.first, p[data-tag]"):
             # Only the paragraph just before an item leads up to it.
             items[-1].notes, notes = items[-1].notes + notes, []
-        if any(b.css.match(f":is({chosen}):not([data-tag=no-slide])") for b in passage):
+        if any(block.get("data-tag") == "slide" for block in passage):
+            _take_lead(passage, notes)
             _add(items, Item(heading, "text", passage, notes))
             notes = []
-        elif first.css.match(_SPOKEN) and not optional:
+        elif first.css.match(_SPOKEN):
             notes += passage
-    for inner in section.find_all("section", recursive=False):
-        title = inner.select("h2, h3, h4")[0].extract()
-        name = title.text.lstrip("0123456789. ")
-        if name == "Summary":
-            for point in inner.select(
-                "li:has(em:first-child:-soup-contains(Optional))"
-            ):
-                point.decompose()
-            for points in inner.select(":scope > :is(ul, table)"):
-                points["data-tag"] = "slide"
-        if name not in _LEFT_OUT:
-            above = "" if title.name == "h2" else f"{heading} · "
-            is_optional = optional or bool(inner.select(":scope > .optional"))
-            later = _items(inner, above + title.decode_contents(), is_optional)
-            if later and not items:
-                later[0].notes, notes = notes + later[0].notes, []
-            elif items:
-                items[-1].notes, notes = items[-1].notes + notes, []
-            items += later
     if items:
         items[-1].notes += notes
     return items
+
+
+def _take_lead(passage: list[Tag], notes: list[Tag]) -> None:
+    """Show a little more of the paragraph, for what an "it" or a "this" refers to."""
+    words = len(passage[0].text.split())
+    while notes and passage[0].css.match("p:not(.first, [data-tag])"):
+        words += len(notes[-1].text.split())
+        if words > _LEAD or notes[-1].text[0].islower():
+            return
+        passage.insert(0, notes.pop())
 
 
 def _add(items: list[Item], item: Item) -> None:
@@ -161,10 +189,7 @@ def _add(items: list[Item], item: Item) -> None:
         question = copy(box)
         for fold in question.select(".dropdown:not(.choice), .choice summary ~ *"):
             fold.decompose()
-        for fold in [
-            *box.select("details, summary"),
-            *question.select("details, summary"),
-        ]:
+        for fold in box(["details", "summary"]) + question(["details", "summary"]):
             fold.unwrap()
         explorer = items and items[-1].blocks[0].select_one(
             ".hwsn-explorer + figcaption p"
