@@ -33,8 +33,14 @@ from hwsn.estimation.fusion import (
     cluster_information,
     cluster_information_slope,
 )
-from hwsn.experiments.average_crb import AverageCRB, average_crb
-from hwsn.experiments.averages import AverageBounds, average_bounds, average_difference, average_mse
+from hwsn.experiments.averages import (
+    AverageBounds,
+    AverageCRB,
+    average_bounds,
+    average_crb,
+    average_difference,
+    average_mse,
+)
 from hwsn.experiments.comparison import Comparison, Curve, compare_schemes
 from hwsn.experiments.sweep import Sweep, sweep_power
 from hwsn.field.calibration import Calibration, calibrate

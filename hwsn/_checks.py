@@ -133,9 +133,9 @@ def positive_number(name: str, value: ArrayLike) -> float:
     return single(name, positive(name, value))
 
 
-def nonnegative_number(name: str, value: ArrayLike) -> float:
-    """Return one finite number that is zero or more."""
-    return single(name, nonnegative(name, value))
+def nonnegative_number(name: str, value: ArrayLike, *, infinite: bool = False) -> float:
+    """Return one number that is zero or more, and finite unless `infinite`."""
+    return single(name, nonnegative(name, value, infinite=infinite))
 
 
 def count(name: str, value: object, least: int = 1) -> int:

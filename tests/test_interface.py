@@ -119,7 +119,7 @@ def test_importing_loads_no_display_library_and_no_slow_part_of_scipy():
 
 # A module may import from its own layer and from earlier ones. Designs read a calibration, and
 # `run_scheme` runs a design.
-LAYERS = ["_checks", "options", "progress", "results", "moments", "model", "estimation", "bounds"]
+LAYERS = ["_checks", "options", "progress", "results", "model", "estimation", "bounds"]
 LAYERS += ["crb", "allocation", "training", "experiments", "field", "design", "field.running"]
 LAYERS += ["", "display", "labs"]  # "" is the package itself, with the names that it gathers
 

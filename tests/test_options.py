@@ -1,12 +1,16 @@
 """Every function that takes an option passes it on."""
 
 import inspect
+import re
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import hwsn
+from hwsn.allocation import schemes
 
 # Algorithm 1 stalls on these close links at low power, so that `method` and `tol` matter.
 NETWORK = hwsn.Network.from_snr_db([5, 8, 2], [5, 2, 8], [9, 8, 8])
@@ -40,22 +44,41 @@ CALLS = {
     "run_scheme": ((PLAN,), DRAWS, lambda result: result.estimate),
 }
 CASES = [
-    pytest.param(name, option, marks=[pytest.mark.slow] * (option == "planning"))
+    pytest.param(name, option, marks=[pytest.mark.slow] if option == "planning" else [])
     for name, (_, options, _) in CALLS.items()
     for option in inspect.signature(getattr(hwsn, name)).parameters
     if option in OTHER and (option != "rng" or option in options)
 ]
 
 
+@cache
+def outcome(name, **chosen):
+    arguments, options, part = CALLS[name]
+    return part(getattr(hwsn, name)(NETWORK, *arguments, **options | chosen))
+
+
 @pytest.mark.parametrize(("name", "option"), CASES)
 def test_an_option_changes_the_result(name, option):
-    arguments, options, part = CALLS[name]
     other = "direct" if (name, option) == ("plan_training", "method") else OTHER[option]
-    usual, changed = (
-        part(getattr(hwsn, name)(NETWORK, *arguments, **options | chosen))
-        for chosen in ({}, {option: other})
-    )
-    assert not np.allclose(usual, changed, rtol=1e-7, atol=0)
+    assert not np.allclose(outcome(name), outcome(name, **{option: other}), rtol=1e-7, atol=0)
+
+
+@pytest.mark.parametrize(
+    "name", sorted(CALLS.keys() - {"allocate_clean_sensor_links", "split_power", "run_scheme"})
+)
+def test_a_warning_advises_only_options_that_exist(name, monkeypatch):
+    def cut_short(problem):
+        return schemes.algorithm_1(replace(problem, max_iterations=1))
+
+    monkeypatch.setitem(schemes._SOLVERS["joint"], "paper", cut_short)
+    arguments, options, _ = CALLS[name]
+    with pytest.warns(hwsn.ConvergenceWarning) as caught:
+        getattr(hwsn, name)(NETWORK, *arguments, **options)
+    for warning in caught:
+        advice = str(warning.message).partition("cases.")[2]
+        function = "average_mse" if "average_mse" in advice else name
+        advised = set(re.findall(r"\b(?:max_iterations|tol)\b", advice))
+        assert advised <= inspect.signature(getattr(hwsn, function)).parameters.keys()
 
 
 @pytest.mark.parametrize("options", [{"method": "global"}, {"scheme": "equal_sensors"}])

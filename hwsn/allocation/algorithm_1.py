@@ -30,5 +30,5 @@ def algorithm_1(problem: Problem) -> Solution:
 
         # Fill the heads, with the sensors frozen. An inactive cluster gets V = 0, and stays so.
         head_power = refill_heads(links, powers, problem.budget[draws])
-        cluster_power = (powers.sensor_power + head_power) * (head_power > 0)
+        cluster_power = np.where(head_power > 0, powers.sensor_power + head_power, 0)
     return solution

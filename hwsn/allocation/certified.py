@@ -40,7 +40,7 @@ def _first_boxes(problem: Problem, start: Solution) -> _Boxes:
     found = start.sensor_power + start.head_power
     even = upper / np.maximum((found > 0).sum(axis=1, keepdims=True), 1)
     centre = np.where(found > 0, found, even / 2)
-    knots = [0 * upper, *(np.minimum(centre * ratio, upper) for ratio in (0.6, 1, 1.6)), upper]
+    knots = [np.minimum(centre * ratio, upper) for ratio in (0, 0.6, 1, 1.6)] + [upper]
     tangents = [tangents_at(curves, links, split(curves, links, total)) for total in knots]
     draw = np.arange(len(upper))
     return _Boxes(draw, np.zeros_like(upper), upper, _in_order(np.stack(tangents, axis=-2)))
@@ -82,7 +82,7 @@ def _branch(problem: Problem, boxes: _Boxes, relaxed: Relaxation, delivered: Flo
     upper = np.where(twin & (offset >= 0), np.minimum(boxes.upper, level), boxes.upper)
     lower = np.where(twin & (offset <= 0), np.maximum(boxes.lower, level), boxes.lower)
 
-    parent = np.repeat(np.arange(len(cut)), 1 + cut)
+    parent = np.repeat(np.arange(len(cut)), np.where(cut, 2, 1))
     second = (np.diff(parent, prepend=-1) == 0)[:, None]
     lower = np.where(second, lower[parent], boxes.lower[parent])
     upper = np.where(second, boxes.upper[parent], upper[parent])
@@ -92,17 +92,11 @@ def _branch(problem: Problem, boxes: _Boxes, relaxed: Relaxation, delivered: Flo
     return boxes.take(parent[feasible])._replace(lower=lower[feasible], upper=upper[feasible])
 
 
-def _good_enough(problem: Problem, delivered: Floats) -> Floats:
-    """Return the largest bound on ΣF at which the gap counts as closed.
-
-    The test is on ΣF, which implies the same relative gap in D, and still means something at
-    powers so low that every D is close to σ_θ².
-    """
-    return delivered * (1 + problem.tol)
-
-
 def branch_and_bound(problem: Problem) -> Solution:
-    """Improve on Algorithm 1 until no box can beat the answer by the fraction `tol`."""
+    """Improve on Algorithm 1 until no box can beat the answer by the fraction `tol`.
+
+    The gap is measured in ΣF, which bounds that in D, and still means something where D ≈ σ_θ².
+    """
     solution = algorithm_1(replace(problem, tol=1e-3, max_iterations=50, keep_history=False))
     solution.iterations[:] = 0
     bound = solution.delivered.copy()  # the largest bound among the boxes that are closed
@@ -131,12 +125,12 @@ def branch_and_bound(problem: Problem) -> Solution:
         # Close the boxes that cannot beat the best so far, and cut the others.
         upper_bound = relaxed.bound * (1 + _ROUNDING)
         exhausted = solution.iterations[boxes.draw] >= problem.max_iterations
-        exhausted |= np.repeat(counts, counts) * knots > _KNOTS_PER_DRAW / 2
-        closed = exhausted | (upper_bound <= _good_enough(problem, solution.delivered[boxes.draw]))
+        exhausted |= np.repeat(counts, counts) > _KNOTS_PER_DRAW / 2 / knots
+        closed = exhausted | (upper_bound <= solution.delivered[boxes.draw] * (1 + problem.tol))
         np.maximum.at(bound, boxes.draw[closed], upper_bound[closed])
         relaxed = Relaxation(*(array[~closed] for array in relaxed))
         stack.append(_branch(problem, boxes.take(~closed), relaxed, delivered[~closed]))
 
     solution.delivered_bound = np.maximum(bound, solution.delivered)
-    solution.converged = solution.delivered_bound <= _good_enough(problem, solution.delivered)
+    solution.converged = solution.delivered_bound <= solution.delivered * (1 + problem.tol)
     return solution

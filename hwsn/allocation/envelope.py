@@ -98,4 +98,6 @@ def relax(power: Floats, value: Floats, budget: Floats) -> Relaxation:
     part = spare.clip(0, jump) / np.where(jump > 0, jump, 1)
     part[part < 1e-13] = 0  # rounding must not switch a cluster on
     promise = value.take(under) + part * (value.take(over) - value.take(under))
-    return Relaxation(bound, base + part * jump, promise, jump * ((part > 0) & (part < 1)))
+    return Relaxation(
+        bound, base + part * jump, promise, np.where((part > 0) & (part < 1), jump, 0)
+    )

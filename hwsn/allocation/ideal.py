@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 from hwsn import _checks
 from hwsn._checks import Floats
 from hwsn.allocation.result import Allocation
-from hwsn.allocation.schemes import allocate
+from hwsn.allocation.schemes import Allocator
 from hwsn.allocation.water_filling import fill
 from hwsn.bounds import held_at_most, known_links, mse_clean_sensor_links
+from hwsn.estimation.links import links_from_estimate
 from hwsn.model.network import Network, cluster_count
 from hwsn.options import Method, Receiver
+from hwsn.results import warn_unconverged
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,11 @@ def allocate_known_channel(
     channel = _checks.channels("channel", channel, cluster_count(network))
     budget = _checks.nonnegative("total_power", total_power)
     _checks.batch_shape(total_power=budget[..., None], channel=channel)
-    return allocate(network, budget, np.inf, channel, method=method, receiver=receiver, tol=tol)
+    links = links_from_estimate(network, np.inf, channel, receiver)
+    allocation = Allocator("joint", method, receiver, tol).for_links(network, budget, links)
+    failures = int(np.sum(~allocation.converged))
+    warn_unconverged("allocate_known_channel", failures, allocation.converged.size, "Raise tol.")
+    return allocation
 
 
 def allocate_clean_sensor_links(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -11,8 +12,7 @@ from hwsn import _checks
 from hwsn._checks import Floats, Seed
 from hwsn.allocation.algorithm_1 import algorithm_1
 from hwsn.allocation.certified import branch_and_bound
-from hwsn.allocation.equal_heads import algorithm_4a, algorithm_4a_by_gradient
-from hwsn.allocation.equal_sensors import algorithm_3a
+from hwsn.allocation.equal_powers import algorithm_3a, algorithm_4a
 from hwsn.allocation.problem import Problem, Solution
 from hwsn.allocation.result import Allocation, History
 from hwsn.estimation.links import (
@@ -33,7 +33,7 @@ _FEWEST_DRAWS = 768  # since each cluster's curve takes its own pass through a P
 _SOLVERS: dict[Scheme, dict[Method, Callable[[Problem], Solution]]] = {
     "joint": {"paper": algorithm_1, "global": branch_and_bound},
     "equal_sensors": {"paper": algorithm_3a},
-    "equal_heads": {"paper": algorithm_4a, "gradient": algorithm_4a_by_gradient},
+    "equal_heads": {"paper": algorithm_4a, "gradient": partial(algorithm_4a, by_gradient=True)},
 }
 
 
@@ -201,15 +201,10 @@ def allocate(
     if start is not None:
         if scheme != "joint":
             raise ValueError(f"start applies to scheme='joint' only, got scheme={scheme!r}")
-        draws = _checks.batch_shape(data_power=budget[..., None], channel_estimate=links.gain)
-        shares = _start_shares(start, (*draws, len(network)), generator)
-        draws = _checks.batch_shape(
-            data_power=budget[..., None], channel_estimate=links.gain, start=shares
-        )
-        budget = np.broadcast_to(budget, draws)
+        given = {"data_power": budget[..., None], "channel_estimate": links.gain}
+        shares = _start_shares(start, (*_checks.batch_shape(**given), len(network)), generator)
+        budget = np.broadcast_to(budget, _checks.batch_shape(**given, start=shares))
     allocation = allocator.for_links(network, budget, links, shares, history)
-    failures = int(np.sum(~allocation.converged))
-    warn_unconverged(
-        "allocate", failures, allocation.converged.size, "Raise max_iterations or tol."
-    )
+    failures, total = int(np.sum(~allocation.converged)), allocation.converged.size
+    warn_unconverged("allocate", failures, total, "Raise max_iterations or tol.")
     return allocation

@@ -69,9 +69,8 @@ def _base_and_width(slope: Floats, inverse_scale: Floats) -> tuple[Floats, Float
     """Return the base 1/√m and the width β√m for each utility m x / (1 + x/β)."""
     # Worthless entries get one base, out of reach, and the width 1, so that they are used, in
     # equal parts, only if all are worthless.
-    worthless = slope == 0
     root = np.sqrt(np.maximum(slope, 1e-300))
-    return 1 / root, (root + worthless) / (inverse_scale * ~worthless + worthless)
+    return 1 / root, np.divide(root, inverse_scale, out=np.ones_like(root), where=slope > 0)
 
 
 def fill(slope: Floats, inverse_scale: Floats, budget: Floats) -> Floats:

@@ -8,13 +8,14 @@ import numpy as np
 from hwsn._checks import Booleans, Floats
 from hwsn.field.calibration import Calibration, calibrated
 from hwsn.model.network import Network
+from hwsn.progress import blocks
 
 
 class Design(NamedTuple):
     """A fixed design, or a gradient with respect to one."""
 
-    weight: Floats  # c, a head's weight on each sensor's reading
-    link_noise: Floats  # c² b / p, the variance that each sensor's link adds to the head's sum
+    weight: Floats  # w √α, the entries of M: a head's weight on each sensor's reading
+    link_noise: Floats  # w² σ_q², the variance that each sensor's link adds to the head's sum
     head_power: Floats  # δ, and ψ too
 
 
@@ -44,12 +45,6 @@ class Statistics:
         """b = σ_q² (σ_θ² + σ_n²)."""
         return self.link_var * (self.source_var + np.diag(self.noise_cov))
 
-    @property
-    def error_floor(self) -> float:
-        """D₃, the MSE with unlimited power. It allows for noise that clusters share."""
-        weights = np.linalg.lstsq(self.noise_cov + self.source_var, np.ones(len(self.cost)))[0]
-        return max(0.0, self.source_var * (1 - self.source_var * weights.sum()))
-
     def only(self, heads: list[int]) -> "Statistics":
         """Leave out the other clusters."""
         kept = self.members[heads].any(axis=0)
@@ -57,47 +52,58 @@ class Statistics:
         return Statistics(self.source_var, noise, self.link_var[kept], self.quality[heads], members)
 
     def sums(self, design: Design) -> tuple[Floats, Floats, Floats]:
-        """Return the signal gain a, the noise covariance Q and the power of the heads' sums."""
+        """Return the amplitudes a, the noise covariance Q and the powers s of the heads' sums.
+
+        The book scales each head's weights so that s = δ. Here any scale gives the same MSE.
+        """
         mixing = self.members * design.weight  # M
+        # a = M 1,  Q = M Σ_n Mᵀ + diag(σ_l²),  s_l = σ_θ² a_l² + Q_ll
         signal = mixing.sum(axis=1)
         noise = mixing @ self.noise_cov @ mixing.T + np.diag(self.members @ design.link_noise)
         return signal, noise, self.source_var * signal**2 + np.diag(noise)
 
     def combine(self, design: Design, fades: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return 1/D - 1/σ_θ² = aᵀβ for each draw, then β = (Q + diag(r))⁻¹ a, and r.
-
-        r is the noise of a head's link: the power of its sum over the link's SNR.
-        """
+        """Return, for each draw, 1/D - 1/σ_θ² = aᵀβ, the centre's weights β, and link noises r."""
         signal, noise, power = self.sums(design)
-        snr = self.quality * design.head_power
-        link = power / (2 * snr**2 / (1 + 2 * snr) * fades)
-        if np.count_nonzero(noise) == len(noise):  # no shared noise, so nothing to solve
+        # r = s / SNR, where SNR = 2 γ² ψ δ χ / (1 + γ (ψ + δ)) and ψ = δ
+        strength = self.quality * design.head_power
+        link = power / (2 * strength**2 / (1 + 2 * strength) * fades)
+        # β = Σ_u⁻¹ a, where Σ_u = Q + diag(r)
+        if np.count_nonzero(noise) == len(noise):  # Q is diagonal, so there is nothing to solve
             combiner = signal / (np.diag(noise) + link)
         else:
-            pieces = np.array_split(link, 1 + len(link) * noise.size // 2_000_000)  # saves memory
-            totals = (noise + piece[..., None] * np.eye(len(noise)) for piece in pieces)
-            combiner = np.concatenate([np.linalg.solve(total, signal) for total in totals])
+            combiner = np.empty_like(link)
+            for rows in blocks(len(link), noise.size):
+                total = noise + link[rows, :, None] * np.eye(len(noise))
+                combiner[rows] = np.linalg.solve(total, signal)
         return combiner @ signal, combiner, link
 
     def log_odds(self, design: Design, fades: Floats, chance: Floats) -> tuple[float, Design]:
-        """Return log(D / (σ_θ² - D)) for the mean D, which is well scaled at any power.
+        """Return the loss log(D̄ / (σ_θ² - D̄)), which is well scaled at any power, and its gradient.
 
-        Also returns its gradient, whose last part is by log δ. The centre's weights β are optimal,
-        so they can be held while differentiating. Each draw counts with its `chance`.
+        Each draw counts in the mean D̄ with its `chance`. The gradient's last part is by log δ.
+        It goes back through the steps above, and `by_x` is the loss's derivative by x.
         """
         signal, _, power = self.sums(design)
         information, combiner, link = self.combine(design, fades)
+        # 1/D = 1/σ_θ² + aᵀ Σ_u⁻¹ a, so dD = -D² d(aᵀ Σ_u⁻¹ a)
         mse = 1 / (1 / self.source_var + information)
         left, removed = chance @ mse, chance @ (self.source_var * mse * information)
-        worth = (1 / left + 1 / removed) * chance * mse**2  # of more information, in each draw
-
-        by_link = worth @ (combiner * link * combiner)  # by log r
-        by_noise = combiner.T * worth @ combiner + np.diag(by_link / power)
-        by_signal = 2 * (self.source_var * signal * by_link / power - worth @ combiner)
-        mixing, snr = self.members * design.weight, self.quality * design.head_power
+        by_information = -(1 / left + 1 / removed) * chance * mse**2
+        # d(aᵀ Σ_u⁻¹ a) = 2 βᵀ da - βᵀ dΣ_u β, and Σ_u = Q + diag(r)
+        by_signal = 2 * by_information @ combiner
+        by_noise = -(combiner.T * by_information) @ combiner
+        by_log_link = -by_information @ (combiner * link * combiner)
+        # log r = log s - log SNR, and SNR = 2 γ² δ² χ / (1 + 2 γ δ)
+        strength = self.quality * design.head_power
+        by_power = by_log_link / power
+        by_log_head = -by_log_link * (2 + 2 * strength) / (1 + 2 * strength)
+        # s_l = σ_θ² a_l² + Q_ll
+        by_signal += 2 * self.source_var * signal * by_power
+        by_noise += np.diag(by_power)
+        # a = M 1 and Q = M Σ_n Mᵀ + diag(σ_l²), where σ_l² adds up its cluster's link noises
+        mixing = self.members * design.weight
         by_mixing = by_signal[:, None] + 2 * by_noise @ mixing @ self.noise_cov
-        return float(np.log(left / removed)), Design(
-            (by_mixing * self.members).sum(axis=0),
-            np.diag(by_noise) @ self.members,
-            -by_link * (2 + 2 * snr) / (1 + 2 * snr),
-        )
+        by_weight = (by_mixing * self.members).sum(axis=0)
+        by_link_noise = np.diag(by_noise) @ self.members
+        return float(np.log(left / removed)), Design(by_weight, by_link_noise, by_log_head)

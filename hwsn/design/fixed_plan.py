@@ -8,7 +8,7 @@ import numpy as np
 from hwsn import _checks
 from hwsn._checks import Floats, Integers, Seed
 from hwsn.design.fixed_error import Design, Statistics
-from hwsn.design.fixed_search import search
+from hwsn.design.fixed_search import Caps, search
 from hwsn.experiments.monte_carlo import Outcomes, Sampler
 from hwsn.field.calibration import Calibration
 from hwsn.model.network import Network
@@ -33,6 +33,7 @@ class FixedPlan:
         δ and ψ.
     mse : Average
         The mean MSE of the widely linear receiver, on draws that the search did not use.
+        It is NaN in a plan that was loaded from arrays.
     converged : bool
         Whether the last descent met its stopping rule.
     """
@@ -58,14 +59,16 @@ class FixedPlan:
 
     def __str__(self) -> str:
         lines = [f"{'radio':12}{'power':>11}{'pilot':>11}{'gain':>11}{'weight':>11}"]
-        owner = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        edges = np.cumsum([0, *self.sizes])
         for head, (data, pilot) in enumerate(zip(self.head_power, self.pilot_power, strict=True)):
             lines.append(f"head {head:<7}{data:11.4g}{pilot:11.4g}")
-            for k in np.flatnonzero(owner == head):
+            for k in range(edges[head], edges[head + 1]):
                 power, gain = self.each_sensor_power[k], np.sqrt(self.amplification[k])
                 lines.append(f" sensor {k:<4}{power:11.4g}{gain:22.4g}{self.each_weight[k]:11.4g}")
-        mse = f"{self.mse.mean:.4g} ± {self.mse.stderr:.1g}"
-        return "\n".join([*lines, f"total power {self.total_power:.4g}, mean MSE {mse}"])
+        lines.append(f"total power {self.total_power:.4g}")
+        if not np.isnan(self.mse.mean):
+            lines[-1] += f", mean MSE {self.mse.mean:.4g} ± {self.mse.stderr:.1g}"
+        return "\n".join(lines)
 
 
 def _errors(model: Statistics, design: Design, fades: Floats) -> Outcomes:
@@ -73,31 +76,30 @@ def _errors(model: Statistics, design: Design, fades: Floats) -> Outcomes:
     return Outcomes({"mse": 1 / (1 / model.source_var + information)}, np.full(len(fades), True))
 
 
-def checked_caps(max_sensor_power: float, max_head_power: float) -> tuple[float, float]:
+def checked_caps(max_sensor_power: float, max_head_power: float) -> Caps:
     """Return the two caps, which may be zero or infinite."""
-    given = {"max_sensor_power": max_sensor_power, "max_head_power": max_head_power}
-    sensor, head = (
-        _checks.single(k, _checks.nonnegative(k, given[k], infinite=True)) for k in given
-    )
-    return sensor, head
+    sensor = _checks.nonnegative_number("max_sensor_power", max_sensor_power, infinite=True)
+    return sensor, _checks.nonnegative_number("max_head_power", max_head_power, infinite=True)
 
 
 def fixed_plan(
-    model: Statistics, total: float, caps: tuple[float, float], sampler: Sampler
+    model: Statistics, total: float, caps: Caps, sampler: Sampler, tol: float = 1e-3
 ) -> FixedPlan:
     """Search, round the result to a valid plan, and judge it on the sampler's draws."""
     sizes = model.members.sum(axis=1)
-    (power, alpha, weight), head_power = np.zeros((3, sizes.sum())), np.zeros(len(sizes))
-    if not min(total, *caps):
+    power, alpha, weight = np.zeros((3, sizes.sum()))
+    head_power = np.zeros(len(sizes))
+    if min(total, *caps) == 0:
         nothing = Average(model.source_var, 0.0, sampler.trials)
         return FixedPlan(sizes, power, alpha, weight, head_power, head_power.copy(), nothing)
     with progress("plan_fixed", "team") as advance:
-        fit = search(model, total, caps, np.random.default_rng([sampler.seed, 1]), advance)
+        fit = search(model, total, caps, tol, np.random.default_rng([sampler.seed, 1]), advance)
 
     team, members = fit.team, fit.team.model.members
     scaled, amplitude = np.split(fit.point, [members.shape[1]])
     heard = scaled**2 > 1e-8 * (members @ scaled**2) @ members
-    scaled, amplitude = scaled * heard, amplitude * np.append(heard, np.ones(len(members)))
+    scaled = np.where(heard, scaled, 0)
+    amplitude[np.flatnonzero(~heard)] = 0  # the sensors' amplitudes come first
     if fit.price > 0:  # the budget binds, and the descent met it only nearly
         amplitude = np.minimum(amplitude / np.linalg.norm(amplitude), team.limits)
     # Rounding must not carry a power over its limit.
@@ -107,8 +109,10 @@ def fixed_plan(
     power[sensors], head_power[team.heads] = spent, design.head_power
     alpha = power * model.link_var / model.cost
     signal, _, sum_power = team.model.sums(design)
+    # Scale each head's weights so that it spends δ, and so that its sum rises with the source.
     scale = np.where(signal < 0, -1, 1) * np.sqrt(design.head_power / sum_power) @ members
-    weight[sensors] = scale * np.sign(scaled) * np.sqrt(design.link_noise / team.model.link_var) + 0
+    size = np.sqrt(design.link_noise / team.model.link_var)
+    weight[sensors] = np.where(heard, scale * np.sign(scaled) * size, 0)
     means = sampler.average("plan_fixed", partial(_errors, team.model, design), len(members))
     warn_unconverged("plan_fixed", int(not fit.converged), 1, "Its mse is still this plan's own.")
     powers = head_power, head_power.copy()

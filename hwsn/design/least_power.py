@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from typing import Literal, TypeAlias, TypeVar, get_args
+from functools import cache
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -14,23 +14,22 @@ from hwsn.allocation.schemes import Allocator
 from hwsn.bounds import mse_centralised
 from hwsn.design.fixed_error import Statistics
 from hwsn.design.fixed_plan import FixedPlan, checked_caps, fixed_plan
-from hwsn.experiments.averages import Policy
+from hwsn.design.fixed_search import Caps
+from hwsn.experiments.averages import Policy, plan_for
 from hwsn.experiments.monte_carlo import Sampler
-from hwsn.field.calibration import Calibration
+from hwsn.field.calibration import Calibration, calibrated, wired_mse
 from hwsn.model.network import Network
 from hwsn.model.units import from_db, to_db
 from hwsn.options import Method, Planning, Receiver, Sampling, Scheme
 from hwsn.progress import progress
 from hwsn.results import Average
 from hwsn.training.pilots import TrainingPlan
-from hwsn.training.planning import plan_training
 
 _RANGE_DB = 300.0
 _ACCURACY_DB = 0.005
 _MAX_REPLANS = 4
 
 AnyPlanning: TypeAlias = Literal[Planning, "fixed"]
-Plan = TypeVar("Plan")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,61 +66,28 @@ class PowerRequirement:
         return float(to_db(self.total_power))
 
 
-def _rescaled(plan: TrainingPlan, level_db: float) -> TrainingPlan:
-    factor = float(from_db(level_db)) / plan.total_power
-    return replace(plan, pilot_power=plan.pilot_power * factor, data_power=plan.data_power * factor)
-
-
 def _lowest_level(
-    plan_at: Callable[[float], Plan],
-    excess: Callable[[Plan], float],
-    guess_db: float,
-    step_db: float,
+    mse_at: Callable[[float], Average], target: float, guess_db: float = 10, step_db: float = 10
 ) -> float:
-    """Return the lowest level tried, in dB, whose plan has no `excess`, or else infinity."""
+    """Return the lowest level tried, in dB, whose MSE meets the target, or else infinity."""
     from scipy.optimize import brentq  # here, so that importing hwsn needs no SciPy
 
-    met = []
+    tried: dict[float, float] = {}
 
-    @cache
-    def tracked(level_db: float) -> float:
-        if (value := excess(plan_at(level_db))) <= 0:
-            met.append(level_db)
-        return value
+    def excess(level_db: float) -> float:
+        if level_db not in tried:
+            tried[level_db] = np.log(mse_at(level_db).mean / target)
+        return tried[level_db]
 
-    short = tracked(guess_db) > 0
+    short = excess(guess_db) > 0
     near, step = guess_db, step_db if short else -step_db
     while abs(near) < _RANGE_DB:
         far = float(np.clip(near + step, -_RANGE_DB, _RANGE_DB))
-        if (tracked(far) > 0) != short:
-            brentq(tracked, near, far, xtol=_ACCURACY_DB)
+        if (excess(far) > 0) != short:
+            brentq(excess, near, far, xtol=_ACCURACY_DB)
             break
         near, step = far, 2 * step
-    return min(met, default=np.inf)
-
-
-def _cheapest_plan(
-    planned: Callable[[float, Planning], TrainingPlan],
-    excess: Callable[[TrainingPlan], float],
-    planning: Planning,
-) -> TrainingPlan | None:
-    """Return the plan of least power that has no `excess`, if there is one."""
-    level = _lowest_level(lambda level_db: planned(level_db, "paper"), excess, 10.0, 10.0)
-    if level == np.inf:
-        return None
-    plan = planned(level, "paper")
-
-    # A direct plan is slow to make and its proportions change little with the power. So scale
-    # one plan down to the target, and only then plan again.
-    for _ in range(_MAX_REPLANS if planning == "direct" else 0):
-        shape = planned(level, "direct")
-        lower = _lowest_level(partial(_rescaled, shape), excess, level, 1.0)
-        saving = level - lower
-        if saving > 0:
-            level, plan = lower, _rescaled(shape, lower)
-        if saving < 0.2:
-            break
-    return plan
+    return min((level for level in tried if tried[level] <= 0), default=np.inf)
 
 
 def _requirement(plan: TrainingPlan | FixedPlan, mse: Average, louder: Average) -> PowerRequirement:
@@ -130,22 +96,85 @@ def _requirement(plan: TrainingPlan | FixedPlan, mse: Average, louder: Average) 
     return PowerRequirement(plan, mse, mse.stderr / fall_per_db if fall_per_db > 0 else np.inf)
 
 
+def _require_above(floor: float, target: float) -> None:
+    if target <= floor:
+        raise ValueError(
+            f"target_mse must exceed D3 = {floor:.6g}, the MSE that remains with unlimited "
+            f"power, got {target:g}. Only more or better sensors can lower D3."
+        )
+
+
 def _least_fixed_power(
-    model: Statistics, target: float, caps: tuple[float, float], sampler: Sampler
+    network: Network, sensors: Calibration, target: float, caps: Caps, sampler: Sampler, tol: float
 ) -> PowerRequirement:
+    """Make a fixed plan afresh at each power."""
+    model, floor = Statistics.of(network, sensors), wired_mse(sensors, sensors)
+    _require_above(floor, target)
     if target >= model.source_var:
         silent = fixed_plan(model, 0.0, caps, sampler)
         return PowerRequirement(silent, silent.mse, 0.0)
-    planned = cache(lambda level_db: fixed_plan(model, float(from_db(level_db)), caps, sampler))
-    level = _lowest_level(planned, lambda plan: np.log(plan.mse.mean / target), 10.0, 10.0)
+
+    @cache
+    def planned(level_db: float) -> FixedPlan:
+        return fixed_plan(model, float(from_db(level_db)), caps, sampler, tol)
+
+    level = _lowest_level(lambda level_db: planned(level_db).mse, target)
     if level == np.inf:
         least = planned(_RANGE_DB).mse.mean
         raise ValueError(
             f"target_mse is out of reach with max_sensor_power={caps[0]:g} and max_head_power="
             f"{caps[1]:g}: whatever the budget, the MSE stays at {least:.3g}, above "
-            f"{target:g}. Without caps it could approach {model.error_floor:.3g}."
+            f"{target:g}. Without caps it could approach {floor:.3g}."
         )
     return _requirement(planned(level), planned(level).mse, planned(level + 0.1).mse)
+
+
+def _rescaled(plan: TrainingPlan, level_db: float) -> TrainingPlan:
+    factor = float(from_db(level_db)) / plan.total_power
+    return replace(plan, pilot_power=plan.pilot_power * factor, data_power=plan.data_power * factor)
+
+
+def _least_power_with_feedback(
+    network: Network, target: float, planning: Planning, allocator: Allocator, sampler: Sampler
+) -> PowerRequirement:
+    """Find the power that the paper's plans need, and then lower it with direct plans if asked."""
+    _require_above(mse_centralised(network), target)
+    if target >= network.source_var:
+        silent = TrainingPlan(np.zeros(len(network)), 0.0)
+        return PowerRequirement(silent, Average(network.source_var, 0.0, sampler.trials), 0.0)
+
+    @cache
+    def planned(level_db: float, method: Planning) -> TrainingPlan:
+        return plan_for(network, float(from_db(level_db)), method, allocator, sampler.seed)
+
+    @cache
+    def measure(plan: TrainingPlan) -> Average:
+        policy = Policy(network, plan, allocator)
+        advance(1)
+        return sampler.average("least_power", policy.errors, len(network))["mse"].average()
+
+    def scaled_level(shape: TrainingPlan, guess_db: float) -> float:
+        return _lowest_level(lambda db: measure(_rescaled(shape, db)), target, guess_db, step_db=1)
+
+    with progress("least_power", "plan") as advance:
+        level = _lowest_level(lambda level_db: measure(planned(level_db, "paper")), target)
+        if level == np.inf:
+            raise ValueError(
+                f"target_mse must be reachable with {_RANGE_DB:g} dB of power, got {target!r}, "
+                f"too close to D3 = {mse_centralised(network)!r}"
+            )
+        plan = planned(level, "paper")
+        # A direct plan is slow to make and its proportions change little with the power. So scale
+        # one plan down to the target, and only then plan again.
+        for _ in range(_MAX_REPLANS if planning == "direct" else 0):
+            shape = planned(level, "direct")
+            lower = scaled_level(shape, level)
+            saving = level - lower
+            if saving > 0:
+                level, plan = lower, _rescaled(shape, lower)
+            if saving < 0.2:
+                break
+        return _requirement(plan, measure(plan), measure(_rescaled(plan, level + 0.1)))
 
 
 def least_power(
@@ -183,63 +212,27 @@ def least_power(
     tol : float
         See `allocate`. With very strong links the default lets Algorithm 1 stop on a plateau,
         and the power found is then too high. ``method="global"`` is the surest remedy, since a
-        lower `tol` can take many iterations.
+        lower `tol` can take many iterations. For a fixed plan it scales the tolerances of the
+        descents.
     calibration, max_sensor_power, max_head_power
         See `plan_fixed`. Only a fixed plan can use them.
     """
     _checks.option("planning", planning, get_args(AnyPlanning))
+    target = _checks.positive_number("target_mse", target_mse)
     caps = checked_caps(max_sensor_power, max_head_power)
+    sampler = Sampler.checked(trials, rng, executor, sampling)
     if planning == "fixed":
         if (scheme, method, receiver or "widely_linear") != ("joint", "paper", "widely_linear"):
             raise ValueError(
                 'scheme, method and receiver must be left out with planning="fixed", which '
                 "allocates nothing and has the widely linear receiver"
             )
-        model = Statistics.of(network, calibration)
-    elif calibration is not None or min(caps) < np.inf:
+        sensors, tol = calibrated(network, calibration)[1], _checks.positive_number("tol", tol)
+        return _least_fixed_power(network, sensors, target, caps, sampler, tol)
+    if calibration is not None or min(caps) < np.inf:
         raise ValueError(
             'calibration, max_sensor_power and max_head_power need planning="fixed". A plan with '
             "feedback has no caps, and takes measured variances from calibration.apply_to(network)."
         )
-    floor = model.error_floor if planning == "fixed" else mse_centralised(network)
-    target = _checks.positive_number("target_mse", target_mse)
-    if target <= floor:
-        raise ValueError(
-            f"target_mse must exceed D3 = {floor:.6g}, the MSE that remains with unlimited "
-            f"power, got {target:g}. Only more or better sensors can lower D3."
-        )
-    sampler = Sampler.checked(trials, rng, executor, sampling)
-    if planning == "fixed":
-        return _least_fixed_power(model, target, caps, sampler)
     allocator = Allocator(scheme, method, receiver or "linear", tol)
-
-    def measure(plan: TrainingPlan) -> Average:
-        policy = Policy(network, plan.data_power, plan.pilot_power, allocator)
-        means = sampler.average("least_power", policy.errors, len(network))
-        advance(1)
-        return means["mse"].average()
-
-    @cache
-    def planned(level_db: float, planner: Planning) -> TrainingPlan:
-        return plan_training(
-            network,
-            float(from_db(level_db)),
-            scheme=scheme,
-            method=planner,
-            receiver=allocator.receiver,
-            rng=sampler.seed,
-            tol=tol,
-        )
-
-    with progress("least_power", "plan") as advance:
-        if target >= network.source_var:
-            silent = TrainingPlan(np.zeros(len(network)), 0.0)
-            return PowerRequirement(silent, measure(silent), 0.0)
-        plan = _cheapest_plan(planned, lambda plan: np.log(measure(plan).mean / target), planning)
-        if plan is None:
-            raise ValueError(
-                f"target_mse must be reachable with {_RANGE_DB:g} dB of power, got {target!r}, "
-                f"too close to D3 = {floor!r}"
-            )
-        louder = _rescaled(plan, float(to_db(plan.total_power)) + 0.1)
-        return _requirement(plan, measure(plan), measure(louder))
+    return _least_power_with_feedback(network, target, planning, allocator, sampler)

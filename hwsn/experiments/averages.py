@@ -13,6 +13,7 @@ from hwsn._checks import Floats, Seed
 from hwsn.allocation.ideal import allocate_clean_sensor_links
 from hwsn.allocation.result import Allocation
 from hwsn.allocation.schemes import Allocator
+from hwsn.crb.bound import bayesian_crb
 from hwsn.experiments.monte_carlo import Outcomes, Sampler
 from hwsn.model.channel import channel_estimate_var
 from hwsn.model.network import Network, cluster_count
@@ -22,58 +23,43 @@ from hwsn.training.pilots import TrainingPlan, plan_equal_pilots
 from hwsn.training.planning import plan_training
 
 
+def plan_for(
+    network: Network, total: float, planning: Planning | float, allocator: Allocator, seed: int
+) -> TrainingPlan:
+    """Plan the pilots by a method of `plan_training`, or as equal parts of a fixed share."""
+    if not isinstance(planning, str):
+        return plan_equal_pilots(network, total, planning)
+    scheme, receiver, tol = allocator.scheme, allocator.receiver, allocator.tol
+    return plan_training(
+        network, total, scheme=scheme, method=planning, receiver=receiver, rng=seed, tol=tol
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """A network with its pilots fixed, and the way that it spends the data power."""
+    """A network with its plan, and the way that it spends the data power."""
 
     network: Network
-    data_power: float
-    pilot_power: Floats
+    plan: TrainingPlan
     allocator: Allocator
-    converged: bool = True  # whether the search for the pilots did
 
     @classmethod
     def checked(
         cls, network: Network, data_power: float, pilot_power: ArrayLike, allocator: Allocator
     ) -> "Policy":
         """Build a policy from a user's arguments."""
-        clusters = cluster_count(network)
         pilots = _checks.nonnegative("pilot_power", pilot_power, infinite=True)
-        pilots = _checks.one_each("pilot_power", pilots, clusters, "cluster")
-        return cls(network, _checks.nonnegative_number("data_power", data_power), pilots, allocator)
-
-    @classmethod
-    def planned(
-        cls,
-        network: Network,
-        total: float,
-        planning: Planning | float,
-        allocator: Allocator,
-        seed: int,
-    ) -> "Policy":
-        """Plan the pilots by a method of `plan_training`, or as equal parts of a fixed share."""
-        if isinstance(planning, str):
-            plan = plan_training(
-                network,
-                total,
-                scheme=allocator.scheme,
-                method=planning,
-                receiver=allocator.receiver,
-                rng=seed,
-                tol=allocator.tol,
-            )
-        else:
-            plan = plan_equal_pilots(network, total, planning)
-        return cls(network, plan.data_power, plan.pilot_power, allocator, plan.converged)
+        pilots = _checks.one_each("pilot_power", pilots, cluster_count(network), "cluster")
+        return cls(network, TrainingPlan(pilots, data_power), allocator)
 
     def gain(self, fades: Floats) -> Floats:
         """Return |ĥ|² for the fades χ."""
-        return channel_estimate_var(self.network, self.pilot_power) * fades
+        return channel_estimate_var(self.network, self.plan.pilot_power) * fades
 
     def run(self, fades: Floats) -> Allocation:
         """Allocate for each draw."""
-        gain = self.gain(fades)
-        return self.allocator.for_gains(self.network, self.data_power, self.pilot_power, gain)
+        powers = self.plan.data_power, self.plan.pilot_power
+        return self.allocator.for_gains(self.network, *powers, self.gain(fades))
 
     def errors(self, fades: Floats) -> Outcomes:
         """Return D for each draw."""
@@ -166,7 +152,7 @@ def average_difference(
         policies.append(Policy.checked(network, side.data_power, side.pilot_power, allocator))
     sampler = Sampler.checked(trials, rng, executor, sampling)
     remedy = "Call average_mse for each plan, with one rng and a higher tol."
-    statistic = partial(_differences, *policies)
+    statistic = partial(_differences, policies[0], policies[1])
     means = sampler.average("average_difference", statistic, len(network), remedy)
     return means["difference"].average()
 
@@ -194,7 +180,7 @@ def _bound_errors(policy: Policy, fades: Floats) -> Outcomes:
     known = policy.run(fades)
     channel, receiver = np.sqrt(policy.gain(fades)), policy.allocator.receiver
     clean = allocate_clean_sensor_links(
-        policy.network, policy.data_power, channel, receiver=receiver
+        policy.network, policy.plan.data_power, channel, receiver=receiver
     )
     return Outcomes({"known": known.mse, "clean": clean.mse}, known.converged)
 
@@ -220,3 +206,71 @@ def average_bounds(
     remedy = "For D1, call average_mse with pilot_power=np.inf and a higher tol."
     means = sampler.average("average_bounds", partial(_bound_errors, policy), len(network), remedy)
     return AverageBounds(means["known"].average(), means["clean"].average())
+
+
+@dataclass(frozen=True)
+class AverageCRB:
+    """The outcome of `average_crb`. Always ``paper.mean <= tight.mean``.
+
+    Attributes
+    ----------
+    paper : Average
+        The paper's 1/G: the information is averaged over ĥ, and then inverted.
+    tight : Average
+        The mean of `bayesian_crb`: the information is inverted for each ĥ, and then averaged.
+    mse : Average
+        What `average_mse` gives on the same draws.
+    """
+
+    paper: Average
+    tight: Average
+    mse: Average
+
+    @property
+    def converged(self) -> bool:
+        """Whether every allocation met its stopping rule."""
+        return self.mse.converged
+
+
+def crb_outcomes(policy: Policy, fades: Floats) -> Outcomes:
+    """Return the information, the bound and D for each draw."""
+    result, channel = policy.run(fades), np.sqrt(policy.gain(fades))
+    powers = result.sensor_power, result.head_power, policy.plan.pilot_power
+    bound = bayesian_crb(policy.network, *powers, channel)
+    return Outcomes({"information": 1 / bound, "bound": bound, "mse": result.mse}, result.converged)
+
+
+def average_crb(
+    network: Network,
+    data_power: float,
+    pilot_power: ArrayLike,
+    *,
+    trials: int,
+    rng: Seed,
+    executor: Executor | None = None,
+    sampling: Sampling = "random",
+    scheme: Scheme = "joint",
+    method: Method = "paper",
+    receiver: Receiver = "linear",
+    tol: float = 1e-3,
+    max_iterations: int = 1000,
+) -> AverageCRB:
+    """Return two lower bounds on the mean MSE of any estimator that uses `allocate`'s powers.
+
+    The arguments are those of `average_mse`, and the same `rng` gives the same draws. The
+    options only choose the powers: the bounds hold for every receiver. Other powers can have a
+    lower bound, because `allocate` minimises D and not the CRB.
+
+    Examples
+    --------
+    >>> network = Network.from_snr_db(5, 5, [14, 8, 2])
+    >>> bounds = average_crb(network, 8, [1, 0.5, 0.5], trials=200, rng=0)
+    >>> bounds.paper.mean < bounds.tight.mean < bounds.mse.mean
+    True
+    """
+    allocator = Allocator(scheme, method, receiver, tol, max_iterations)
+    statistic = partial(crb_outcomes, Policy.checked(network, data_power, pilot_power, allocator))
+    sampler = Sampler.checked(trials, rng, executor, sampling)
+    means = sampler.average("average_crb", statistic, len(network), "Raise max_iterations or tol.")
+    paper = means["information"].reciprocal()
+    return AverageCRB(paper.average(), means["bound"].average(), means["mse"].average())

@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 from hwsn import _checks
 from hwsn._checks import Floats, Seed
 from hwsn.allocation.schemes import Allocator
-from hwsn.experiments.average_crb import crb_outcomes
-from hwsn.experiments.averages import Policy
+from hwsn.experiments.averages import Policy, crb_outcomes, plan_for
 from hwsn.experiments.monte_carlo import Estimate, Outcomes, Sampler
 from hwsn.model.network import Network
 from hwsn.options import Planning, Receiver, Sampling, Scheme
@@ -79,7 +78,8 @@ def _outcomes(
     values, converged = crb_outcomes(full, fades)
     results = [rival.run(fades) for rival in (sensors, heads, *pilots)]
     errors = np.column_stack([result.mse for result in results])
-    values |= {"sensors": errors[:, 0], "heads": errors[:, 1], "pilots": errors[:, 2:]}
+    values["equal_sensors"], values["equal_heads"] = errors[:, 0], errors[:, 1]
+    values["equal_pilots"] = errors[:, 2:]
     return Outcomes(values, converged & np.all([result.converged for result in results], axis=0))
 
 
@@ -93,23 +93,15 @@ def _summarise(means: dict[str, Estimate], source_var: float, total: float) -> d
             f"rounding, as the factors divide by the difference, got {total:g}"
         )
 
-    def factor(rival: Estimate) -> Estimate:
+    point = {"joint": joint, "crb": crb}
+    for part in "pilot", "sensor", "head":
+        rival = point[f"equal_{part}s"] = means[f"equal_{part}s"]
         # g = (D_rival - D) / (σ_θ² - 1/G), so dg = (dD_rival - dD + g d(1/G)) / (σ_θ² - 1/G).
-        mean = (rival.mean - joint.mean) / gap
+        factor = (rival.mean - joint.mean) / gap
         # Transposed, the groups come last, and so broadcast over the shares of equal pilots.
-        errors = rival.errors.T - joint.errors + np.multiply.outer(mean, crb.errors)
-        return replace(rival, mean=mean, errors=errors.T / gap)
-
-    return {
-        "joint": joint,
-        "crb": crb,
-        "equal_pilots": means["pilots"],
-        "equal_sensors": means["sensors"],
-        "equal_heads": means["heads"],
-        "pilot_factor": factor(means["pilots"]),
-        "sensor_factor": factor(means["sensors"]),
-        "head_factor": factor(means["heads"]),
-    }
+        errors = rival.errors.T - joint.errors + np.multiply.outer(factor, crb.errors)
+        point[f"{part}_factor"] = replace(rival, mean=factor, errors=errors.T / gap)
+    return point
 
 
 def compare_schemes(
@@ -162,7 +154,7 @@ def compare_schemes(
 
     def policy(total: float, scheme: Scheme, pilots: Planning | float = planning) -> Policy:
         allocator = Allocator(scheme, "paper", receiver, tol)
-        return Policy.planned(network, total, pilots, allocator, sampler.seed)
+        return Policy(network, plan_for(network, total, pilots, allocator, sampler.seed), allocator)
 
     rows, training_share, converged = [], [], True
     with progress("compare_schemes", "point", len(totals)) as advance:
@@ -173,8 +165,9 @@ def compare_schemes(
             statistic = partial(_outcomes, full, pilots, sensors, heads)
             means = sampler.average("compare_schemes", statistic, len(network))
             rows.append(_summarise(means, network.source_var, total))
-            training_share.append(full.pilot_power.sum() / total)
-            converged &= all(part.converged for part in (means["mse"], full, sensors, heads))
+            training_share.append(full.plan.training_power / total)
+            converged &= all(side.plan.converged for side in (full, sensors, heads))
+            converged &= means["mse"].converged
             advance(1)
 
     def curve(name: str) -> Curve:

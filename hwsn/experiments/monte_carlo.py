@@ -1,9 +1,8 @@
 """Averages over the fading, in blocks that any executor can share out."""
 
 import math
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple, TypeAlias, get_args
@@ -11,14 +10,14 @@ from typing import NamedTuple, TypeAlias, get_args
 import numpy as np
 
 from hwsn import _checks
-from hwsn._checks import Booleans, Floats, Seed
+from hwsn._checks import Booleans, Floats, Integers, Seed
 from hwsn.model.fades import deepen, sobol_fades
 from hwsn.options import Sampling
 from hwsn.progress import progress
 from hwsn.results import Average, warn_unconverged
 
 BLOCK = 2048  # the most draws in a task; fixed, as each block has its own stream of random numbers
-_TASKS_IN_FLIGHT = 256
+_TASKS_AT_ONCE = 256  # handed to an executor, so that waiting results cannot fill the memory
 # The draws fall into independent groups, at least so many, whose spread gives the standard error.
 # A group of Sobol' points is one scrambling, and must be long to be even.
 _GROUPS = {"random": 512, "sobol": 16}
@@ -72,23 +71,6 @@ def _power_of_two(most: int) -> int:
     return 2 ** max(0, most.bit_length() - 1)
 
 
-def _in_order(
-    executor: Executor, task: Callable[[range], tuple[Outcomes, Floats]], blocks: list[range]
-) -> Iterator[tuple[Outcomes, Floats]]:
-    """As `Executor.map`, but with only so many tasks waiting at once."""
-    pending: deque[Future[tuple[Outcomes, Floats]]] = deque()
-    try:
-        for rows in blocks:
-            pending.append(executor.submit(task, rows))
-            if len(pending) == _TASKS_IN_FLIGHT:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()
-
-
 @dataclass(frozen=True)
 class Sampler:
     """The checked options of an average. It always replays the same fades and weights."""
@@ -119,11 +101,12 @@ class Sampler:
         return _power_of_two(self.trials // _GROUPS[self.sampling])
 
     def _evaluate(
-        self, statistic: Statistic, clusters: int, rows: range
-    ) -> tuple[Outcomes, Floats]:
-        """Return the outcomes of one block of draws, and their weights."""
+        self, statistic: Statistic, clusters: int, size: int, first: int
+    ) -> tuple[Outcomes, Floats, Integers]:
+        """Return the outcome, the weight and the group of each draw in one block."""
+        rows = range(first, min(first + size, self.trials))
         if self.sampling == "random":
-            fades = _stream(self.seed, rows.start).standard_exponential((len(rows), clusters))
+            fades = _stream(self.seed, first).standard_exponential((len(rows), clusters))
         else:
             parts = []
             for start in rows[:: self.group_size]:
@@ -132,36 +115,36 @@ class Sampler:
                 parts.append(sobol_fades(count, clusters, _stream(self.seed, group), skip))
             fades = np.concatenate(parts)
         fades, weight = deepen(fades, self.trials)
-        return statistic(fades), weight
+        return statistic(fades), weight, np.arange(first, rows.stop) // self.group_size
 
     def average(
         self, what: str, statistic: Statistic, clusters: int, remedy: str = "Raise tol."
     ) -> dict[str, Estimate]:
         """Return each quantity's weighted mean. Warn, as `what`, if a draw did not converge."""
         size = min(BLOCK, _power_of_two(1_000_000 // clusters))
-        blocks = [range(self.trials)[first : first + size] for first in range(0, self.trials, size)]
+        firsts = range(0, self.trials, size)
+        batches = (firsts[k : k + _TASKS_AT_ONCE] for k in range(0, len(firsts), _TASKS_AT_ONCE))
         # An executor cannot send itself to its workers.
-        task = partial(replace(self, executor=None)._evaluate, statistic, clusters)
-        results = _in_order(self.executor, task, blocks) if self.executor else map(task, blocks)
+        task = partial(replace(self, executor=None)._evaluate, statistic, clusters, size)
+        run = self.executor.map if self.executor else map
 
         weights, failures = np.zeros(math.ceil(self.trials / self.group_size)), 0
         sums: dict[str, Floats] = {}  # of weight × value, in each group
         with progress(what, "draw", self.trials) as advance:
-            for rows, (outcomes, weight) in zip(blocks, results, strict=True):
-                group = np.arange(rows.start, rows.stop) // self.group_size
+            for outcomes, weight, group in (done for batch in batches for done in run(task, batch)):
                 np.add.at(weights, group, weight)
                 for name, values in outcomes.values.items():
                     sums.setdefault(name, np.zeros((len(weights), *values.shape[1:])))
                     np.add.at(sums[name], group, np.einsum("n,n...->n...", weight, values))
-                failures += np.count_nonzero(~outcomes.converged)
-                advance(len(rows))
+                failures += int(np.sum(~outcomes.converged))
+                advance(len(weight))
         warn_unconverged(what, failures, self.trials, remedy)
 
         # Dividing by the weights' sum, not by the trials, keeps what holds in every draw true of
         # the means, such as a budget or an inequality. Python's sum rounds every shape alike.
         estimates, total = {}, sum(weights)
         for name, in_group in sums.items():
-            mean = sum(in_group) / total
+            mean = np.divide(sum(in_group), total)
             errors = (in_group - np.multiply.outer(weights, mean)) / total
             estimates[name] = Estimate(mean, errors, self.trials, not failures)
         return estimates

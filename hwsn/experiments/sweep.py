@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from hwsn import _checks
 from hwsn._checks import Floats, Seed
 from hwsn.allocation.schemes import Allocator
-from hwsn.experiments.averages import Policy
+from hwsn.experiments.averages import Policy, plan_for
 from hwsn.experiments.monte_carlo import Outcomes, Sampler
 from hwsn.model.network import Network
 from hwsn.options import Method, Planning, Receiver, Sampling, Scheme
@@ -96,14 +96,15 @@ def sweep_power(
     rows, converged = [], True
     with progress("sweep_power", "point", len(totals)) as advance:
         for total in totals:
-            policy = Policy.planned(network, total, planning, allocator, sampler.seed)
-            means = sampler.average("sweep_power", partial(_spending, policy), len(network))
-            row = {"data_power": policy.data_power, "pilot_power": policy.pilot_power}
+            plan = plan_for(network, total, planning, allocator, sampler.seed)
+            statistic = partial(_spending, Policy(network, plan, allocator))
+            means = sampler.average("sweep_power", statistic, len(network))
+            row = {"data_power": plan.data_power, "pilot_power": plan.pilot_power}
             row |= {"mean": means["mse"].mean, "stderr": means["mse"].stderr}
             for name in "sensor_power", "head_power", "cluster_power":
                 row |= {name: means[name].mean, f"{name}_stderr": means[name].stderr}
             rows.append(row | {"active": means["active"].mean})
-            converged &= policy.converged and means["mse"].converged
+            converged &= plan.converged and means["mse"].converged
             advance(1)
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     return Sweep(totals.copy(), **columns, converged=converged)

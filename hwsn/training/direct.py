@@ -83,7 +83,7 @@ class _Sample:
         of any size, so it does not matter by how many decibels the links differ.
         """
         data_worth = verdict.data_worth[:, None].clip(1e-300)
-        factor = np.sqrt(verdict.worth / data_worth).clip(0.01, 10) * (verdict.worth > 0)
+        factor = np.where(verdict.worth > 0, np.sqrt(verdict.worth / data_worth).clip(0.01, 10), 0)
         moved = self.powers(designs)[0] * (factor - 1)
         return designs * factor, (moved * (verdict.worth - data_worth)).sum(axis=1) / 2
 
@@ -124,8 +124,8 @@ def _teams(sample: _Sample) -> Iterator[Floats]:
     for size in np.unique(np.geomspace(1, clusters, 12).round()):
         # Rank each cluster by what it would deliver alone with one member's share of the power.
         alone = replace(sample, total=sample.total / size, fades=np.ones((1, clusters)))
-        rank = np.argsort(np.argsort(alone.judge(training * np.eye(clusters)).cost))
-        yield (rank < size) * training / size
+        best = np.argsort(alone.judge(training * np.eye(clusters)).cost)[: int(size)]
+        yield np.where(np.isin(range(clusters), best), training / size, 0)
 
 
 def _neighbours(design: Floats) -> Iterator[Floats]:

@@ -1,7 +1,5 @@
 """`plan_fixed` against dense algebra, a search from many starts, and signals sent by hand."""
 
-import dataclasses
-
 import numpy as np
 import pytest
 import scipy
@@ -45,6 +43,13 @@ def dense_mse(network, model, fades, weight, power, pilot, data):
 
 def sobol_fades(clusters, exponent, seed):
     return -np.log(scipy.stats.qmc.Sobol(clusters, rng=seed).random_base2(exponent))
+
+
+def dense_mse_of(plan, network, model):
+    talking = plan.head_power > 0
+    weight = plan.each_weight + ~talking.repeat(network.sizes)  # any sum will do for a silent head
+    powers = plan.each_sensor_power, plan.pilot_power, plan.head_power
+    return dense_mse(network, model, sobol_fades(len(network), 14, 2), weight, *powers)
 
 
 def best_of_many_starts(network, model, total, starts=8):
@@ -92,12 +97,22 @@ def test_it_finds_the_values_of_two_other_programs(options, expected):
 def test_many_starts_do_no_better(case, total):
     network, model = case
     plan = hwsn.plan_fixed(network, total, calibration=model, rng=0)
-    talking = plan.head_power > 0
-    weight = plan.each_weight + ~talking.repeat(network.sizes)  # any sum will do for a silent head
-    powers = plan.each_sensor_power, plan.pilot_power, plan.head_power
-    own = dense_mse(network, model, sobol_fades(len(network), 14, 2), weight, *powers)
+    own = dense_mse_of(plan, network, model)
     assert own == pytest.approx(plan.mse.mean, rel=3e-3)
     assert own <= 1.002 * best_of_many_starts(network, model, total)
+
+
+def test_it_swaps_a_head_where_adding_or_dropping_one_does_not_help():
+    network, model = hard_case(22, [1, 2, 1, 2, 1, 1], rank=2, spread_db=3)
+    plan = hwsn.plan_fixed(network, 10, calibration=model, rng=0)
+    assert dense_mse_of(plan, network, model) < 0.475  # 0.484 with no swaps
+
+
+def test_it_finds_weights_that_cancel_the_noise_of_another_cluster():
+    network, model = hard_case(12, [2, 3], rank=3, spread_db=3)
+    model = hwsn.Calibration(0, model.source_var, model.bias, 10 * model.observation_cov)
+    plan = hwsn.plan_fixed(network, 1000, calibration=model, rng=0)
+    assert dense_mse_of(plan, network, model) < 0.01486  # 0.01494 from each head's own weights
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -206,4 +221,15 @@ def test_a_plan_survives_a_numpy_file(tmp_path):
     plan = hwsn.plan_fixed(PAIRS, 100, rng=0)
     np.savez(tmp_path / "plan.npz", **{k: v for k, v in vars(plan).items() if k != "mse"})
     loaded = hwsn.FixedPlan(**np.load(tmp_path / "plan.npz"))
-    assert str(dataclasses.replace(loaded, mse=plan.mse)) == str(plan)
+    assert str(loaded) == str(plan).partition(", mean MSE")[0] != str(plan)
+
+
+def test_a_plan_that_version_0_3_saved_still_opens(tmp_path):
+    arrays = {"sizes": [1], "each_sensor_power": [2.0], "amplification": [4.0], "converged": True}
+    np.savez(tmp_path / "plan.npz", **arrays, each_weight=[0.5], head_power=[3], pilot_power=[3])
+    lines = str(hwsn.FixedPlan(**np.load(tmp_path / "plan.npz"))).splitlines()
+    assert [line.split() for line in lines[1:]] == [
+        ["head", "0", "3", "3"],
+        ["sensor", "0", "2", "2", "0.5"],
+        ["total", "power", "8"],
+    ]

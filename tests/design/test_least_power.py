@@ -53,7 +53,7 @@ def test_it_plans_and_judges_for_the_chosen_receiver(planning, monkeypatch):
         asked.append(receiver)
         return hwsn.plan_training(*arguments, receiver=receiver, **options)
 
-    monkeypatch.setattr("hwsn.design.least_power.plan_training", plan_training)
+    monkeypatch.setattr("hwsn.experiments.averages.plan_training", plan_training)
     options = {"trials": 50, "rng": 0, "receiver": "widely_linear"}
     need = hwsn.least_power(PAIRS, 0.5, planning=planning, **options)
     assert set(asked) == {"widely_linear"}
@@ -71,6 +71,15 @@ def test_a_fixed_plan_needs_the_power_that_is_known_to_give_the_target(cap, targ
     assert need.converged and need.mse.mean <= target and need.plan.head_power.max() <= cap
     assert need.total_power_db == pytest.approx(20, abs=4 * need.stderr_db + 0.02)
     assert need.stderr_db < 0.1
+
+
+def test_a_fixed_plan_heeds_tol():
+    options = FIXED | {"calibration": SHARED, "trials": 64, "sampling": "random"}
+    loose, usual = (hwsn.least_power(PAIRS, 0.5, tol=tol, **options) for tol in (1, 1e-3))
+    assert loose.total_power != usual.total_power
+    assert loose.total_power == pytest.approx(usual.total_power, rel=0.05)
+    with pytest.raises(ValueError, match=r"^tol"):
+        hwsn.least_power(PAIRS, 0.5, tol=0, **options)
 
 
 def test_it_says_when_a_cap_puts_the_target_out_of_reach():

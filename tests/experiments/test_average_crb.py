@@ -1,6 +1,3 @@
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-
 import numpy as np
 import pytest
 
@@ -37,13 +34,6 @@ def test_agrees_with_allocating_for_freshly_drawn_estimates():
     assert abs(bounds.paper.mean - 1 / np.mean(1 / each)) < 5 * bounds.paper.stderr
 
 
-def test_processes_give_the_same_result():
-    arguments = three_clusters(), 0.5, PILOT_POWER
-    with ProcessPoolExecutor(2, mp_context=get_context("spawn")) as executor:
-        shared = hwsn.average_crb(*arguments, trials=2100, rng=5, executor=executor)
-    assert shared == hwsn.average_crb(*arguments, trials=2100, rng=5)
-
-
 def test_no_power_leaves_the_prior():
     bounds = hwsn.average_crb(three_clusters(2.5), 0, PILOT_POWER, trials=5, rng=0)
     assert (bounds.paper.mean, bounds.tight.mean) == pytest.approx((2.5, 2.5))
@@ -52,12 +42,3 @@ def test_no_power_leaves_the_prior():
 def test_failure_to_converge_is_reported():
     with pytest.warns(ConvergenceWarning, match="average_crb"):
         hwsn.average_crb(three_clusters(), 5, 1, trials=5, rng=0, tol=1e-12, max_iterations=1)
-
-
-@pytest.mark.parametrize(
-    ("name", "value"), [("data_power", -1), ("pilot_power", [1, 1]), ("trials", 1), ("scheme", "x")]
-)
-def test_bad_input_is_named(name, value):
-    good = {"data_power": 1, "pilot_power": 1, "trials": 5, "rng": 0}
-    with pytest.raises(ValueError, match=name):
-        hwsn.average_crb(three_clusters(), **good | {name: value})

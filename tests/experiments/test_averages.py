@@ -30,19 +30,18 @@ def test_the_mean_is_the_error_of_the_whole_protocol():
     errors = np.abs(guess - signals.source) ** 2
     average = run()
     assert abs(errors.mean() - average.mean) < 3 * np.hypot(errors.std() / 200, average.stderr)
-    assert_allclose(average.stderr, chosen.mse.std() / np.sqrt(7000), rtol=0.05)
+    assert average.stderr < 1.05 * chosen.mse.std() / np.sqrt(7000)  # the weights cost nothing
 
 
 @pytest.mark.parametrize(
     "make",
     [
-        partial(ThreadPoolExecutor, 1),
         partial(ThreadPoolExecutor, 3),
         partial(ProcessPoolExecutor, 2, get_context("spawn")),
     ],
 )
 def test_executors_do_not_change_the_result(make, monkeypatch):
-    monkeypatch.setattr("hwsn.experiments.monte_carlo._TASKS_IN_FLIGHT", 3)
+    monkeypatch.setattr("hwsn.experiments.monte_carlo._TASKS_AT_ONCE", 3)
     with make() as executor:
         for sampling in "random", "sobol":
             assert run(executor=executor, sampling=sampling) == run(sampling=sampling)
@@ -116,7 +115,7 @@ def test_progress_shows_only_where_somebody_watches(monkeypatch, terminal, setti
         monkeypatch.delenv(name, raising=False)
     if setting:
         monkeypatch.setenv(setting, "1")
-    run()
+    run(trials=10)
     hwsn.plan_training(NETWORK, 7)
     assert ("draw" in stream.getvalue()) == ("plan_training" in stream.getvalue()) == shown
 

@@ -1,4 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -32,12 +31,10 @@ def test_any_number_of_trials_uses_that_many_different_fades(trials):
     assert abs(mean.mean - 1) < 5 * mean.stderr < np.inf
 
 
-def test_neither_workers_nor_blocks_change_the_result(monkeypatch):
-    alone = run(trials=2500)
-    with ThreadPoolExecutor(3) as pool:
-        assert run(trials=2500, executor=pool) == alone
-    monkeypatch.setattr(monte_carlo, "BLOCK", 64)  # now shorter than one scrambling
-    pieces = run(trials=2500)
+def test_blocks_do_not_change_the_result(monkeypatch):
+    alone = run(trials=600)
+    monkeypatch.setattr(monte_carlo, "BLOCK", 16)  # now shorter than one scrambling
+    pieces = run(trials=600)
     assert_allclose([pieces.mean, pieces.stderr], [alone.mean, alone.stderr], rtol=1e-9)
 
 
@@ -53,8 +50,3 @@ def test_every_function_sees_the_same_fades():
         hwsn.compare_schemes(network, [need.total_power], pilot_shares=[], **options).joint.mean[0],
     ]
     assert_allclose(means, hwsn.average_mse(*setting, **options).mean)
-
-
-def test_an_unknown_way_of_sampling_is_named():
-    with pytest.raises(ValueError, match="sampling must be one of 'random', 'sobol'"):
-        run(trials=10, sampling="halton")

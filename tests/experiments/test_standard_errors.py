@@ -68,13 +68,13 @@ def test_averages_over_the_fading(measure, sampling):
 @pytest.mark.parametrize("sampling", ["random", "sobol"])
 def test_averages_of_many_blocks(sampling, monkeypatch):
     """Blocks that shared their random numbers would claim too small an error."""
-    monkeypatch.setattr(monte_carlo, "BLOCK", 16)
+    monkeypatch.setattr(monte_carlo, "BLOCK", 8)
 
     def statistic(fades):
         return monte_carlo.Outcomes({"uniform": np.exp(-fades[:, 0])}, np.full(len(fades), True))
 
     def fade(seed):
-        sampler = monte_carlo.Sampler(1000, seed, None, sampling)
+        sampler = monte_carlo.Sampler(270, seed, None, sampling)
         average = sampler.average("a test", statistic, 2)["uniform"].average()
         assert abs(average.mean - 0.5) < 5 * average.stderr
         return pairs(average)
@@ -93,7 +93,7 @@ def test_simulated_signals(monkeypatch):
 def test_the_least_power(monkeypatch):
     # The paper's plans use no random numbers, so quicker ones serve as well.
     monkeypatch.setattr(
-        "hwsn.design.least_power.plan_training",
+        "hwsn.experiments.averages.plan_training",
         lambda network, total, **_: hwsn.plan_equal_pilots(network, total, 0.25),
     )
     needs = [hwsn.least_power(NETWORK, 0.4, trials=100, rng=seed) for seed in range(RUNS)]

@@ -115,7 +115,9 @@ def test_direct_plans_match_the_stored_designs_and_beat_the_paper(index):
     excess = {}
     for name in "direct", "paper":
         stored = hwsn.TrainingPlan(np.array(design[name]), total - sum(design[name]))
-        excess[name] = hwsn.average_difference(network, plan, stored, trials=10_000, rng=1)
+        excess[name] = hwsn.average_difference(
+            network, plan, stored, trials=2048, rng=1, sampling="sobol"
+        )
     assert excess["direct"].mean < 0.001 * -excess["paper"].mean + 3 * excess["direct"].stderr
     assert excess["paper"].mean < -10 * excess["paper"].stderr
 

@@ -1,4 +1,4 @@
-"""Algorithm 4-a (Chapter 12): every head has the same power."""
+"""Algorithms 3-a and 4-a (Chapters 11 and 12): one tier has the same power in every cluster."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 
 from hwsn._checks import Booleans, Floats
-from hwsn.allocation.equal_sensors import search_share
 from hwsn.allocation.problem import Powers, Problem, Solution
+from hwsn.allocation.search import shrink_interval
 from hwsn.allocation.water_filling import fill, pour
 from hwsn.estimation.links import Links
 from hwsn.model.curves import Curves
@@ -16,6 +16,40 @@ _MAX_INNER_STEPS = 20_000
 
 # Maps the curves, links, P and δ to a better P, and the fraction of ΣF that it is sure to add.
 Step: TypeAlias = Callable[[Curves, Links, Floats, Floats], tuple[Floats, Floats]]
+
+
+def _search_share(problem: Problem, spend: Callable[[Floats, Floats], Powers]) -> Solution:
+    """Search the share of the budget that one tier divides equally.
+
+    `spend` takes that tier's powers and the rest of the budget, and does its best with the rest.
+    """
+    solution = Solution.empty(problem)
+    clusters = problem.links.gain.shape[1]
+
+    def score(share: Floats) -> Floats:
+        each = (share * problem.budget / clusters)[:, None].repeat(clusters, axis=1)
+        powers = spend(each, (1 - share) * problem.budget)
+        delivered = problem.links.delivered(powers.held, powers.head_power).sum(axis=1)
+        better = np.flatnonzero(delivered > solution.delivered)
+        solution.store(better, powers.take(better), delivered[better])
+        solution.record(problem)
+        return delivered
+
+    lower = np.zeros_like(problem.budget)
+    search = shrink_interval(score, lower, lower + 1, problem.tol, problem.max_iterations)
+    solution.iterations[:], solution.converged[:] = search.iterations, search.converged
+    del solution.history[:1]  # the first point belongs to no iteration
+    return solution
+
+
+def algorithm_3a(problem: Problem) -> Solution:
+    """Search the sensors' share, and water-fill the heads with the rest."""
+
+    def spend(sensor_power: Floats, rest: Floats) -> Powers:
+        (held,) = problem.curves.held(sensor_power)
+        return Powers(sensor_power, fill(*problem.links.head_utility(held), rest), held)
+
+    return _search_share(problem, spend)
 
 
 def _rise(before: Floats, after: Floats) -> Floats:
@@ -81,8 +115,10 @@ def _climb(
     return ~rising
 
 
-def _search_with(problem: Problem, step: Step, inner_tol: float) -> Solution:
-    """Search the heads' share, and find the sensors' best use of the rest."""
+def algorithm_4a(problem: Problem, by_gradient: bool = False) -> Solution:
+    """Search the heads' share. The sensors use the rest by water-filling, or as the paper does."""
+    step = _gradient_step if by_gradient else _water_filling_step
+    inner_tol = problem.tol / (1000 if by_gradient else 100)
     proportions = np.full(problem.start.shape, 1 / problem.start.shape[1])
     settled = np.ones(len(problem.budget), dtype=bool)
 
@@ -92,16 +128,6 @@ def _search_with(problem: Problem, step: Step, inner_tol: float) -> Solution:
         np.divide(sensor_power, rest[:, None], out=proportions, where=rest[:, None] > 0)
         return Powers(sensor_power, head_power, problem.curves.held(sensor_power)[0])
 
-    solution = search_share(problem, spend)
+    solution = _search_share(problem, spend)
     solution.converged &= settled
     return solution
-
-
-def algorithm_4a(problem: Problem) -> Solution:
-    """Run Algorithm 4-a, with repeated water-filling in place of the paper's gradient ascent."""
-    return _search_with(problem, _water_filling_step, problem.tol / 100)
-
-
-def algorithm_4a_by_gradient(problem: Problem) -> Solution:
-    """Run Algorithm 4-a with the paper's gradient ascent over the sensor powers."""
-    return _search_with(problem, _gradient_step, problem.tol / 1000)
