@@ -44,9 +44,14 @@ document.addEventListener("keydown", (event) => {
 
 window.MathJax = {
   chtml: { matchFontHeight: false, scale: 1.1 },
-  options: { menuOptions: { settings: { inTabOrder: false } } },
+  options: { ignoreHtmlClass: "notes", menuOptions: { settings: { inTabOrder: false } } },
   startup: {
     async pageReady() {
+      // The speaker's window has no MathJax, so the notes get the browser's own mathematics.
+      for (const formula of document.querySelectorAll(".notes .math")) {
+        const tex = formula.lastChild.data.trim().slice(2, -2), display = formula.matches("div");
+        formula.innerHTML = await MathJax.tex2mmlPromise(tex, { display });
+      }
       await MathJax.startup.defaultPageReady();
       for (const controls of document.querySelectorAll(".hwsn-controls")) {
         controls.dataset.preventSwipe = "";

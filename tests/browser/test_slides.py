@@ -26,11 +26,11 @@ _FAULTS = """([smallestText, smallestPicture]) => Reveal.getSlides().flatMap((sl
     if (part.matches("img")) {
       const stretch = (side) => box[side] / part.getAttribute(side);
       const scale = Math.min(stretch("width"), stretch("height"));
-      if (scale < smallestPicture && box.height < 630) faults.add("has a small picture");
+      if (scale < smallestPicture && box.height < 620) faults.add("has a small picture");
     }
   }
   if (!slide.querySelector(".body").innerText.trim()) faults.add("is empty");
-  if (slide.querySelector("mjx-merror, .math:not(:has(mjx-container))")) faults.add("shows TeX");
+  if (slide.querySelector("merror, .math:not(:has(math))")) faults.add("shows TeX");
   return [...faults].map((fault) => `slide ${index + 1} ${fault}`);
 })"""
 

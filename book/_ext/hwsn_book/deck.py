@@ -8,10 +8,12 @@ from urllib.parse import urljoin
 
 from bs4 import BeautifulSoup, Comment, NavigableString, Tag
 
-# A theorem or an algorithm has the class "proof" too, but a proof has no title.
 _SHOWN = (
-    "figure, table, div.math:has(.eqno), .proof:has(> .admonition-title):not(.dropdown),"
-    ".check, .tip:has(> .dropdown)"
+    "figure, table, div.math:has(.eqno), .check, .tip:has(> .dropdown),"
+    # A theorem or an algorithm. A proof has the same class, but no title.
+    ".proof:has(> .admonition-title):not(.dropdown),"
+    # The step just before a numbered equation, and the words between the two.
+    "div.math:has(+ p + div.math .eqno), div.math:not(:has(.eqno)) + p:has(+ div.math .eqno)"
 )
 _RUNNING_TEXT = "p, div.math, ul, ol, table"
 _SPOKEN = f"{_RUNNING_TEXT}, .output, :is(.note, .warning):not(.dropdown)"
