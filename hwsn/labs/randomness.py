@@ -32,6 +32,7 @@ def require_gaussian(samples: ArrayLike, what: str) -> None:
     deviation = ordered.std()
     require(abs(ordered.mean()) < 0.04 * deviation, f"The mean of {what} is not zero.")
     # The Kolmogorov-Smirnov distance. Chance stays below 0.01, and a uniform law gives 0.057.
-    expected = np.vectorize(NormalDist(0, deviation).cdf)(ordered)
-    distance = np.abs(expected - np.linspace(0, 1, ordered.size)).max()
+    levels = np.arange(1, 1000) / 1000
+    quantiles = [NormalDist(0, deviation).inv_cdf(level) for level in levels]
+    distance = np.abs(np.searchsorted(ordered, quantiles) / ordered.size - levels).max()
     require(distance < 0.02, f"The variance of {what} is right, but the shape is not Gaussian.")

@@ -7,6 +7,7 @@ import warnings
 
 import pytest
 
+import hwsn
 from hwsn.display import Explorer
 from hwsn.display.figures import blank_figure
 from hwsn.labs import Mistake
@@ -37,6 +38,11 @@ SLIPS = [
     for source in helpers.SOURCES
     for number, slip in enumerate(helpers.mistakes(source))
 ]
+
+
+def best_split(network, total, pilot, estimate):
+    best = hwsn.split_power(network, total, pilot, estimate)
+    return best.sensor_power, best.head_power
 
 
 def mark(source, task, code):
@@ -148,6 +154,8 @@ def test_an_honest_answer_in_another_style_earns_the_marks(source, task, code):
 @pytest.mark.parametrize(("source", "task", "slip"), SLIPS)
 def test_an_honest_mistake_loses_the_marks_and_gets_its_own_hint_or_none(source, task, slip):
     namespace = helpers.answered(source)
+    if task == "algorithm_1":  # the model answer's search would take most of the time
+        namespace["best_split"] = best_split
     helpers.execute(helpers.with_slip(helpers.solutions(source)[task], slip), namespace)
     with pytest.raises(Mistake) as raised:
         namespace["lab"].verify(namespace[task])

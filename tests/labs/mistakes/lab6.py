@@ -32,7 +32,7 @@ MISTAKES = [
     Slip(
         "design",
         "    count = len(network)\n",
-        '    count = len(hwsn.plan_training(network, 5, method="direct").pilot_power)\n',
+        '    return hwsn.plan_training(network, 5, method="direct").pilot_power, 1\n',
         seen="your opponent",
     ),
 ]

@@ -11,10 +11,9 @@ def simulate__multivariate(gains, noise_cov, source_var, samples, rng):
 
 
 def simulate__lists(gains, noise_cov, source_var, samples, rng):
-    root, source, data = linalg.sqrtm(noise_cov), [], []
-    for _ in range(samples):
-        source.append(rng.normal(scale=source_var**0.5))
-        data.append(list(gains * source[-1] + root @ rng.normal(size=len(gains))))
+    source = rng.normal(scale=source_var**0.5, size=samples).tolist()
+    noise = rng.normal(size=(samples, len(gains))) @ linalg.sqrtm(noise_cov)
+    data = (np.outer(source, gains) + noise).tolist()
     return [source, data]
 
 

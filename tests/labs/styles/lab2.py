@@ -5,7 +5,7 @@ error_variance = None  # the lab's own
 
 
 def complex_gaussian__list(variance, samples, rng):
-    return [complex(*rng.normal(0, variance**0.5, 2)) for _ in range(samples)]
+    return [complex(*pair) for pair in rng.normal(0, variance**0.5, (samples, 2)).tolist()]
 
 
 def complex_gaussian__polar(variance, samples, rng):
