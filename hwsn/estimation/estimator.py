@@ -142,6 +142,7 @@ def simulate_mse(
         signals = transmit(*setting, channel, rng=rng, source=source, noise=noise)
         estimate = estimate_source(*setting, *link, signals.received, receiver=receiver)
         squared = np.abs(estimate - signals.source) ** 2
+        del signals  # or two blocks would be in memory at once
         mean += float(squared.sum()) / trials
         mean_square += float(squared @ squared) / trials
     return Average(mean, (max(mean_square - mean**2, 0) / (trials - 1)) ** 0.5, trials)

@@ -123,13 +123,9 @@ class Lab:
 
     def _failing_callee(self, name: str, function: Function, calls: Calls) -> str | None:
         notebook = getattr(inspect.unwrap(function), "__globals__", {})
-        for other in self._checks:
-            called = other != name and (notebook.get("__name__", ""), other) in calls
-            if (
-                called
-                and other in notebook
-                and self._try(other, notebook[other], set()).status != PASSED
-            ):
+        called = {callee for module, callee in calls if module == notebook.get("__name__", "")}
+        for other in sorted((called & notebook.keys() & self._checks.keys()) - {name}):
+            if self._try(other, notebook[other], set()).status != PASSED:
                 return other
         return None
 
