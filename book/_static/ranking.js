@@ -17,13 +17,20 @@ const ACCENTS = { "\u0302": " hat ", "\u0303": " tilde ", "\u0304": " bar " };
 // Lists of titles, functions and problems name many subjects, and teach none.
 const LISTS = /bibliography|api\.html|further-reading|^exercises$/;
 
-// Drop case, accents and punctuation, and write symbols by name: σ_θ² is "sigma theta".
-function words(text) {
-  return text.replace(/²|['’]s\b/g, " ").normalize("NFKD").toLowerCase()
-    .replace(/\p{M}/gu, (mark) => ACCENTS[mark] ?? "")
-    .replace(/[α-ω]/g, (letter) => ` ${GREEK[letter.charCodeAt(0) - "α".charCodeAt(0)]} `)
-    .match(/[\p{L}\p{N}]+/gu) ?? [];
+function greekName(letter) {
+  const small = letter.toLowerCase(), name = GREEK[small.charCodeAt(0) - "α".charCodeAt(0)];
+  return letter === small ? name : name[0].toUpperCase() + name.slice(1);
 }
+
+// Drop accents and punctuation, and write symbols by name: Σ_θ² is "Sigma theta".
+function casedWords(text) {
+  return text.replace(/²|\^\{?2(?!\.?\d)|['’]s\b/g, " ").normalize("NFKD")
+    .replace(/\p{M}/gu, (mark) => ACCENTS[mark] ?? "")
+    .replace(/[α-ω]/gi, (letter) => ` ${greekName(letter)} `)
+    .match(/\d+\.\d+|[\p{L}\p{N}]+/gu) ?? [];
+}
+
+const words = (text) => casedWords(text).map((word) => word.toLowerCase());
 
 // One form for a word's British and American spellings, and for its common endings.
 function stem(word) {
@@ -72,79 +79,131 @@ const wordCounts = new Map();
 SEARCH_INDEX.forEach((entry, id) => {
   if (entry.kind === "numbered") return; // its section has its words
   index.add({ ...entry, id, teaches: taught(entry).join(" ") });
-  for (const word of words(`${entry.heading} ${entry.text}`)) {
+  const unhyphenated = entry.names?.join(" ").replace(/[-–]/g, "");
+  for (const word of words([entry.heading, entry.text, entry.code, unhyphenated].join(" "))) {
     wordCounts.set(word, (wordCounts.get(word) ?? 0) + 1);
   }
 });
-const spellings = new MiniSearch({ fields: ["id"] });
+const stems = new Set([...wordCounts.keys()].map(stem));
+const spellings = new MiniSearch({ fields: ["id"], tokenize: (word) => [word] });
 spellings.addAll([...wordCounts.keys()].map((id) => ({ id })));
+
+// The ways to type a name of each kind. F(P, δ) and K_l are also F and K.
+const SPELLINGS = {
+  term: (name) => [words(name), keywords(name)].map((list) => stem(list.join(""))),
+  symbol: (name) =>
+    [name, name.replace(/\(.*\)|_[kl]\b/g, "")].map((form) => casedWords(form).join("")),
+  api: (name) => [words(name).join("")],
+};
+const names = SEARCH_INDEX.filter((entry) => entry.names).flatMap((entry) =>
+  entry.names.flatMap(SPELLINGS[entry.kind]).filter(Boolean).map((spelling) => ({
+    entry,
+    spelling,
+  }))
+);
+const namesInAnyCase = Map.groupBy(names, ({ spelling }) => spelling.toLowerCase());
+
+// The terms, symbols and functions with just this name. `asked` is the query's mended keywords.
+function byName(query, asked) {
+  const find = (kind, phrases) =>
+    phrases.flatMap((phrase) => namesInAnyCase.get(phrase) ?? [])
+      .filter(({ entry }) => entry.kind === kind);
+  const phrases = [words(query), asked].map((list) => list.join(""));
+  const symbols = find("symbol", phrases), typed = casedWords(query).join("");
+  // "plan training" is a subject, and "plan_training" a function, even inside a question.
+  const code = query.match(/\w+([._]\w+)+/g)?.map((name) => words(name).join(""));
+  return [
+    ...find("term", phrases.map(stem)),
+    ...symbols.filter(({ spelling }) => typed.includes(spelling)), // in the same case
+    ...symbols,
+    ...find("api", code || asked.length === 1 ? [...code ?? [], asked.join("")] : []),
+  ].map(({ entry }) => entry);
+}
+
+// The book's words that a word begins, and then those one slip away, the commonest first.
+// A slip is a letter wrong, missing or extra, or two swapped. A long word may have two slips.
+// A swap or a wrong vowel is likelier than the rest.
+function nearWords(word) {
+  const commonestFirst = (list) => list.sort((a, b) => wordCounts.get(b) - wordCounts.get(a));
+  const near = (options) => spellings.search(word, options).map(({ id }) => id);
+  const swaps = [...word.slice(1)]
+    .map((letter, at) => word.slice(0, at) + letter + word[at] + word.slice(at + 2))
+    .filter((swapped) => wordCounts.has(swapped));
+  if (word.length < 4) return swaps;
+  const slips = near({ fuzzy: 1 }), sound = (text) => text.replace(/[aeiou]/g, "a");
+  const likely = [...swaps, ...slips.filter((slip) => sound(slip) === sound(word))];
+  const found = [near({ prefix: true }), likely, slips].flatMap(commonestFirst);
+  return found.length || word.length < 7 ? found : commonestFirst(near({ fuzzy: 2 }));
+}
 
 const inBook = (word) => index.search(stem(word)).length > 0;
 
-// Mend a word that the book lacks, with the commonest word that it begins, or that is one
-// letter away. A long word may be two letters away, as when two have changed places.
-function correct(word) {
-  if (word.length < 4 || /\d/.test(word) || inBook(word)) return word;
-  for (const near of [{ prefix: true }, { fuzzy: 1 }, { fuzzy: word.length > 6 && 2 }]) {
-    const found = spellings.search(word, near).map(({ id }) => id);
-    if (found.length) return found.sort((a, b) => wordCounts.get(b) - wordCounts.get(a))[0];
-  }
-  return word;
+// Mend the words that the book lacks, so as to spell a name if that can be done.
+function correct(query, typed) {
+  if (byName(query, typed).length) return typed;
+  const asked = [...typed];
+  typed.forEach((word, at) => {
+    if (word.length < 3 || /\d/.test(word) || wordCounts.has(word)) return;
+    const near = nearWords(word);
+    const naming = near.find((other) => byName(query, asked.with(at, other)).length);
+    asked[at] = naming ?? (stems.has(stem(word)) ? word : near[0] ?? word);
+  });
+  return asked;
 }
+
+const KINDS = {
+  thm: "theorem",
+  eqn: "equation",
+  problem: "exercise",
+  // A solution is not indexed, and hangs from its exercise.
+  solution: "exercise",
+  answer: "exercise",
+};
 
 // Answer "exercise 4.2", "fig. 9.1", "chapter 7", "(19.3)" or "4.2". Null for any other query.
 function byNumber(query) {
-  const text = query.toLowerCase().trim().replace(/^\((?=[\d.]+\)$)/, "eq ");
-  const [, typed, number] = text.match(/([a-z]*)[.\s(]*(\d+(?:\.\d+)?)/) ?? [];
+  const text = query.trim().replace(/^\((?=[\d.]+\)$)/, "eq ");
+  const [, before, number] = text.match(/^(\D*)(\d+(?:\.\d+)?)/) ?? [];
+  if (!number) return null;
+  const word = words(before).findLast((word) => !/^(to|of|for)$/.test(word)) ?? "";
   // "S(1)" is a formula.
-  if (!number || typed.length === 1 || !typed && text !== number) return null;
-  if (typed === "homework") {
+  if (word.length === 1 || !word && text !== number) return null;
+  const typed = (word.length > 4 ? correct(word, [word])[0] : word).replace(/(?<=..)s$/, "");
+  if (typed === "homework" && !number.includes(".")) {
     return SEARCH_INDEX.filter(({ label, ids }) =>
       label?.startsWith(`Exercise ${number}.`) && ids[0].endsWith("-homework")
     );
   }
-  const kind = { thm: "theorem", eqn: "equation", problem: "exercise" }[typed] ?? typed;
+  const kind = typed === "homework" ? "exercise" : KINDS[typed] ?? typed;
   const ofKind = SEARCH_INDEX.filter(({ label }) => label?.toLowerCase().startsWith(kind));
   const hits = ofKind.filter(({ label }) => label.endsWith(` ${number}`));
-  // "Algorithm 1" is a name, so a whole number that is no chapter's goes on as words.
-  return hits.length || ofKind.length && number.includes(".") ? hits : null;
-}
-
-// The terms, symbols and functions with just this name, each term followed by its section.
-function byName(query, asked) {
-  const phrases = [words(query), asked].map((list) => list.join(""));
-  const stems = phrases.map(stem);
-  const fits = {
-    term: (name) =>
-      [words(name), keywords(name)].some((list) => stems.includes(stem(list.join("")))),
-    symbol: (name) => words(name).length && phrases.includes(words(name).join("")),
-    api: (name) =>
-      query.toLowerCase().split(/[\s()?]/).includes(name.toLowerCase()) &&
-      (asked.length === 1 || /[._]/.test(name)),
-  };
-  return Object.keys(fits)
-    .flatMap((kind) => SEARCH_INDEX.filter((e) => e.kind === kind && e.names.some(fits[kind])))
-    .flatMap((named) => [named, ...SEARCH_INDEX.filter((entry) => isAt(entry, named.see))]);
+  // "Algorithm 1" is a name and "0.618" a value, so they go on as words.
+  return hits.length || kind && ofKind.length && number.includes(".") ? hits : null;
 }
 
 // Return the entries, best first; the terms to mark; and the words that were mended or not found.
 // deno-lint-ignore no-unused-vars -- search.js calls it
 function search(query) {
   const numbered = byNumber(query);
-  if (numbered) return { hits: numbered, wanted: [], mended: [], missing: [] };
+  // A bare "1.5" may be a value too.
+  if (numbered && !/^\s*\d+\.\d+\s*$/.test(query)) {
+    return { hits: numbered, wanted: [], mended: [], missing: [] };
+  }
 
   const typed = keywords(query.replace(/(?<=does .*) mean\b|\bstands? for\b/i, ""));
-  const asked = byName(query, typed).length ? typed : typed.map(correct);
+  const asked = correct(query, typed);
   const wanted = terms(asked);
-  const named = byName(query, asked);
+  // A term is followed by the section that teaches it.
+  const named = byName(query, asked)
+    .flatMap((entry) => [entry, ...SEARCH_INDEX.filter((other) => isAt(other, entry.see))]);
   const scored = index.search(wanted.join(" ")).map(({ id }) => SEARCH_INDEX[id]);
   const taken = new Map();
-  const hits = [...new Set([...named, ...scored])]
+  const best = [...new Set([...named, ...scored])]
     .filter(({ url }) => taken.set(url, (taken.get(url) ?? 0) + 1).get(url) <= MOST_FROM_A_PAGE);
   return {
-    hits: hits.slice(0, MOST_HITS),
+    hits: [...new Set([...numbered ?? [], ...best])].slice(0, MOST_HITS),
     wanted,
     mended: asked.filter((word, at) => word !== typed[at]),
-    missing: named.length ? [] : asked.filter((word) => !inBook(word)),
+    missing: named.length || numbered ? [] : asked.filter((word) => !inBook(word)),
   };
 }

@@ -21,7 +21,7 @@ function snippet({ text, kind }, wanted) {
     rest = `…${rest.slice(rest.lastIndexOf(" ", first - 60))}`;
   }
   const end = rest.indexOf(" ", SNIPPET_LENGTH);
-  const parts = (end < 0 ? rest : `${rest.slice(0, end)} …`).split(/([\s.,;:()]+)/);
+  const parts = (end < 0 ? rest : `${rest.slice(0, end)} …`).split(/((?:[\s,;:()]|\.(?!\d))+)/);
   return element("p", ...parts.map((part) => matches(part) ? element("mark", part) : part));
 }
 

@@ -1,7 +1,9 @@
 """The search and the glossary."""
 
 import json
+import random
 import re
+import string
 
 import pytest
 
@@ -36,6 +38,7 @@ QUERIES = {
     "how do I estimate the channel?": "03_channel",
     "coherance time": "03_channel",
     "fisher info": "06_crb",
+    "0.618": "07_tools",
     "hwsn.water_fill": "api",
     "plan_training": "api",
 }
@@ -46,18 +49,42 @@ HITS = """(query) => {
 }"""
 
 
+# Those of the pairs of a query and an address whose first few hits lack the address.
+MISSED = """([cases, few]) => cases.filter(([query, address]) =>
+  !search(query).hits.slice(0, few).some(({ url, ids }) => `${url}#${ids[0]}` === address))"""
+
+
 @pytest.fixture(scope="module")
-def search(browser, site):
+def page(browser, site):
     # From disk, where a page may fetch nothing.
     with Visit(browser, site.as_uri() + "/", "search.html") as visit:
-        yield lambda query: visit.page.evaluate(HITS, query)
+        yield visit.page
         assert visit.errors == []
 
 
-@pytest.mark.parametrize(("query", "page"), QUERIES.items())
-def test_a_term_finds_its_chapter_with_readable_snippets(search, query, page):
+@pytest.fixture(scope="module")
+def search(page):
+    return lambda query: page.evaluate(HITS, query)
+
+
+@pytest.fixture(scope="module")
+def glossary(site):
+    """Each name in the glossary, with the address of its entry."""
+    entries = parse(site / "book" / "glossary.html").select(".hwsn-term")
+    assert len(entries) > 50
+    names = []
+    for entry in entries:
+        assert entry.select("a.internal"), entry.text
+        others = re.match(r" \((.*?)\)\. ", entry.text.removeprefix(entry.strong.text))
+        for name in [entry.strong.text, *(others[1].split(", ") if others else [])]:
+            names.append((name.replace("é", "e"), f"book/glossary.html#{entry['id']}"))
+    return names
+
+
+@pytest.mark.parametrize(("query", "chapter"), QUERIES.items())
+def test_a_term_finds_its_chapter_with_readable_snippets(search, query, chapter):
     hits = search(query)
-    assert any(f"/{page}.html" in address for address, _ in hits[:3]), hits[:3]
+    assert any(f"/{chapter}.html" in address for address, _ in hits[:3]), hits[:3]
     for _, snippet in hits:
         assert snippet.strip() and not re.search(r"[\\$]|\b(np|ax)\.", snippet)
 
@@ -73,6 +100,14 @@ def test_a_term_finds_its_chapter_with_readable_snippets(search, query, page):
         ("covarience", "covariance"),
         ("Raleigh fading", "Rayleigh fading"),
         ("gaussain", "Gaussian"),
+        ("estimater", "estimator"),
+        ("piolt", "pilot"),
+        ("fadnig", "fading"),
+        ("plan_traning", "plan_training"),
+        ("solution 4.2", "exercise 4.2"),
+        ("answer to excercise 4.2", "exercise 4.2"),
+        ("solutions to 4.2", "exercise 4.2"),
+        ("zeta^2", "ζ²"),
         ("theta", "θ"),
         ("sigma_v", "σ_v²"),
         ("h hat", "ĥ"),
@@ -90,6 +125,7 @@ def test_two_ways_to_ask_find_the_same(search, typed, meant):
         ("what is MSE", "book/glossary.html#term-mean-squared-error"),
         ("theta", "book/notation.html#symbol"),
         ("hwsn.water_fill", "book/appendices/api.html#hwsn.water_fill"),
+        ("plan_traning", "book/appendices/api.html#hwsn.plan_training"),
         ("chapter 7", "book/07_tools.html"),
         ("homework 2", "book/02_lmmse.html#ex-lmmse-homework"),
     ],
@@ -112,7 +148,7 @@ def test_a_symbol_is_not_found_across_two_words(search):
 
 
 @pytest.mark.slow
-def test_every_printed_number_finds_its_place(search, site):
+def test_every_printed_number_finds_its_place(page, search, site):
     places = {}
     for name in CHAPTERS:
         article = parse(site / f"{name}.html").article
@@ -123,8 +159,8 @@ def test_every_printed_number_finds_its_place(search, site):
                 owner = number.find_parent(["div", "figure", "section"], id=True)
                 places[query] = f"{name}.html#{owner['id']}"
     assert {"Exercise 4.2", "Fig. 9.1", "Theorem 2.1", "(2.1)", "section 2.1"} <= set(places)
-    for query, place in places.items():
-        [(address, snippet)] = search(query)
+    found = page.evaluate(f"(queries) => queries.map({HITS})", list(places))
+    for (query, place), [(address, snippet)] in zip(places.items(), found, strict=True):
         assert address == place and (snippet.strip("… ") or "section" in query), query
     assert search("exercise 4.99") == []
 
@@ -149,25 +185,59 @@ def test_the_index_holds_no_solution_or_choice(site):
         assert len((answers - others) & indexed) < 5, (name, (answers - others) & indexed)
 
 
-def test_every_name_in_the_glossary_finds_its_entry_however_it_is_typed(search, site):
-    entries = parse(site / "book" / "glossary.html").select(".hwsn-term")
-    assert len(entries) > 50
-    missed = []
-    for entry in entries:
-        assert entry.select("a.internal"), entry.text
-        others = re.match(r" \((.*?)\)\. ", entry.text.removeprefix(entry.strong.text))
-        for name in [entry.strong.text, *(others[1].split(", ") if others else [])]:
-            query = re.sub("[-–]", "", name).replace("é", "e").upper()
-            if f"book/glossary.html#{entry['id']}" not in dict(search(query)[:3]):
-                missed.append(name)
-    assert missed == []
+def test_every_name_in_the_glossary_finds_its_entry_however_it_is_typed(page, glossary):
+    cases = [(re.sub("[-–]", "", name).upper(), address) for name, address in glossary]
+    assert page.evaluate(MISSED, [cases, 3]) == []
+
+
+def test_a_slip_at_any_letter_of_any_word_in_the_glossary_still_finds_its_entry(page, glossary):
+    rng, seen, cases = random.Random(0), set(), []
+    # A slip that spells another of the book's words is no slip that a search could know of.
+    known = set(page.evaluate("[...wordCounts.keys(), ...SMALL_WORDS]"))
+    for name, address in sorted(glossary, key=lambda pair: len(pair[0])):
+        name = name.lower()
+        for word in sorted(set(re.findall("[a-z]{4,}", name)) - seen):
+            seen.add(word)
+            slips = set()
+            for at, letter in enumerate(word):
+                slips.add(word[:at] + word[at + 1 : at + 2] + letter + word[at + 2 :])
+                slips.add(word[:at] + rng.choice(string.ascii_lowercase) + word[at + 1 :])
+            cases += [(name.replace(word, slip, 1), address) for slip in sorted(slips - known)]
+    assert len(cases) > 2000
+    # "prioe" is as near to "price" as to "prior", so it may find either.
+    missed = page.evaluate(MISSED, [cases, 3])
+    for query, _ in missed:
+        found = page.evaluate("(query) => search(query)", query)
+        assert found["mended"] and found["hits"][0].get("names"), query
+    assert len(missed) < len(cases) / 200
+
+
+def test_every_symbol_finds_a_row_of_the_notation_first(page):
+    firsts = page.evaluate(
+        """() => SEARCH_INDEX.filter(({ kind }) => kind === "symbol").flatMap(({ names }) => names)
+          .filter((name) => /\\p{L}/u.test(name)).map((name) => [name, search(name).hits[0].kind])"""
+    )
+    assert len(firsts) > 100
+    assert [name for name, kind in firsts if kind != "symbol"] == []
+
+
+@pytest.mark.parametrize(
+    ("query", "symbol"),
+    [
+        *[("F", "F(P, δ)"), ("f", "f"), ("K", "K_l"), ("Q", "Q(r)"), ("q", "q"), ("N", "N")],
+        *[("n", "n"), ("delta", "δ"), ("Delta", "Δ"), ("D_c", "D_c"), ("d_c", "d_c")],
+        *[("zeta^2", "ζ²"), (r"\sigma_v^{2}", "σ_v²"), ("what is G", "G(ĥ)"), ("p_TOT", "P_tot")],
+    ],
+)
+def test_case_matters_in_a_symbol_but_its_arguments_do_not(page, query, symbol):
+    assert symbol in page.evaluate("(query) => search(query).hits[0].names", query)
 
 
 @pytest.mark.slow
 def test_the_search_box_leads_to_results_and_a_query_stays_text(browser, site_url):
     with Visit(browser, site_url, "book/glossary.html") as visit:
         page = visit.page
-        page.keyboard.press("Control+k")
+        page.keyboard.press("ControlOrMeta+k")
         page.keyboard.type("BLUE\n")
         page.locator("#search-results a[href*='02_lmmse']").first.wait_for()
         for query, status in [

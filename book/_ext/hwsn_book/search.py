@@ -5,6 +5,7 @@ Sphinx's own search ranks whole pages, trips on accents and hyphens, and quotes 
 
 import json
 import re
+import shutil
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +16,7 @@ from docutils.utils.math import tex2unichar
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
+from hwsn_book import npm
 from tools.files import write_whole
 
 GLOSSARY, NOTATION = "book/glossary", "book/notation"
@@ -202,13 +204,18 @@ def _keep(app: Sphinx, doctree: nodes.document, name: str) -> None:
         write_whole(_kept(app, name), json.dumps(entries).encode())
 
 
-def _write_index(app: Sphinx) -> Iterator[tuple[str, dict[str, str], str]]:
+def _write_index(app: Sphinx) -> Iterator[tuple[str, dict[str, Any], str]]:
     pages = (_kept(app, name).read_bytes() for name in sorted(app.env.found_docs))
     entries = [entry for page in pages for entry in json.loads(page)]
     # A script, as a page opened from disk may not fetch a file.
     script = f"const SEARCH_INDEX = {json.dumps(entries, separators=(',', ':'))};\n"
     Path(app.outdir, "searchindex.js").write_text(script, encoding="ascii")
-    yield "search", {"title": "Search"}, "hwsn-search.html"
+    package, target = npm.package(app, "minisearch"), Path(app.outdir, "_static")
+    if package:
+        target.mkdir(exist_ok=True)
+        shutil.copyfile(package / "dist/umd/index.js", target / "minisearch.js")
+        shutil.copyfile(package / "LICENSE.txt", target / "minisearch.LICENSE.txt")
+    yield "search", {"title": "Search", "works": bool(package)}, "hwsn-search.html"
 
 
 def _switch_off_sphinx_search(app: Sphinx) -> None:
