@@ -17,12 +17,18 @@ def case(name):
     return pytest.param(name, marks=[pytest.mark.xdist_group(name), *speed])
 
 
-@pytest.fixture(scope="module", params=[case(name) for name in PAGES])
-def visit(browser, site_url, request):
-    # One visit serves all the tests, as loading a page costs more than checking it.
-    with Visit(browser, site_url, f"{request.param}.html") as visit:
-        visit.settle()
+@pytest.fixture(scope="session")
+def tab(browser, site_url):
+    with Visit(browser, site_url, "_static/favicon.svg") as visit:
         yield visit
+
+
+@pytest.fixture(scope="module", params=[case(name) for name in PAGES])
+def visit(tab, request):
+    # One visit serves all the tests, as loading a page costs more than checking it.
+    tab.open(f"{request.param}.html")
+    tab.settle()
+    return tab
 
 
 def report(visit, faults):
@@ -31,7 +37,13 @@ def report(visit, faults):
     assert not found, "\n".join(found)
 
 
-def test_a_page_works(visit):
+def typeset_all(visit, file):
+    formulas = file.read_bytes().count(b'class="math ')
+    return visit.page.locator("article mjx-container").count() >= formulas
+
+
+def test_a_page_works(visit, site, site_url):
+    assert typeset_all(visit, site / visit.page.url.removeprefix(site_url))
     faults = {
         "solutions that start open": visit.page.locator(".solution > details[open]").count(),
         "unrendered mathematics": visit.bad_mathematics(),
@@ -54,6 +66,7 @@ def test_a_page_suits_every_screen_and_reader(visit):
     visit.resize(PHONE)
     faults["pixels too wide on a phone"] = visit.sideways_scroll()
     faults["formulas too wide for a phone"] = visit.wide_formulas()
+    faults["cut off on a phone, with no sign"] = visit.cut_in_silence()
     visit.hollow_formulas()
     faults |= {
         "contrast in the dark": visit.contrast_faults("dark"),
@@ -63,15 +76,16 @@ def test_a_page_suits_every_screen_and_reader(visit):
     report(visit, faults)
 
 
-def test_the_mathematics_of_every_page_is_typeset(browser, site, site_url):
+def test_the_mathematics_of_the_unvisited_pages_is_typeset(browser, site, site_url, request):
+    tests = [test for test in request.session.items if test.name.startswith("test_a_page_works[")]
+    visited = {test.callspec.params["visit"] for test in tests}
     with Visit(browser, site_url, f"{PAGES[0]}.html") as visit:
         visit.settle()
         faults = {}
-        for name in PAGES:
+        for name in sorted(set(PAGES) - visited):
             visit.borrow_article(f"{site_url}{name}.html")
             faults[name] = visit.bad_mathematics()
-            formulas = (site / f"{name}.html").read_bytes().count(b'class="math ')
-            assert visit.page.locator("article mjx-container").count() >= formulas, name
+            assert typeset_all(visit, site / f"{name}.html"), name
         report(visit, faults)
 
         spoilt = r"<article><p>\(\nonsense\)</p><p>\(x^\)</p><p>$5</p></article>"
@@ -124,7 +138,7 @@ def test_the_checks_notice_a_spoilt_page(browser, site_url):
               const article = document.querySelector("article");
               article.insertAdjacentHTML("beforeend", `
                 <p style="width: 3000px">\\(\\nonsense\\)</p><img src="missing.png">
-                <p style="color: #ddd">Faint</p>`);
+                <p style="color: #ddd">Faint</p><pre>${"wide ".repeat(99)}</pre>`);
               await MathJax.typesetPromise();
               await fetch("/outside").catch(() => {});
             }"""
@@ -132,6 +146,7 @@ def test_the_checks_notice_a_spoilt_page(browser, site_url):
         assert visit.dead_sliders()
         assert any("nonsense" in fault for fault in visit.bad_mathematics())
         assert visit.sideways_scroll() > 0
+        assert any("wide wide" in text for text in visit.cut_in_silence())
         assert any("image-alt" in fault for fault in visit.accessibility_faults())
         assert any("Faint" in fault for fault in visit.contrast_faults("light"))
         assert [url.rpartition("/")[2] for url in visit.outside] == ["outside"]

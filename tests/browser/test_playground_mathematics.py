@@ -9,7 +9,7 @@ import pytest
 
 import hwsn
 from hwsn.display import Playground
-from hwsn.display.playground import assets
+from hwsn.display.playground import assets, vineyard
 from hwsn.display.playground.assets import DESIGN
 from hwsn.display.playground.setting import Setting
 from tests.browser.site import ROOT
@@ -68,14 +68,18 @@ def test_two_hundred_random_settings(page, monkeypatch, seeds):
     for seed in seeds:
         setting = random_setting(seed)
         found, playground = page.evaluate(RESULTS, setting), Playground(**setting)
-        plan, tonight, errors = playground.plan, playground.allocation, playground.nightly_errors
+        plan = playground.plan
+        with monkeypatch.context() as once:  # each attribute would search for the plan again
+            once.setattr(vineyard, "plan", lambda *_, plan=plan: plan)
+            tonight, errors = playground.allocation, playground.nightly_errors
+            estimate = playground.channel_estimate
         means = [found["means"][name] for name in ("mse", "d1", "d2")]
 
         def agree(first, second, scale=0.0, setting=setting):
             np.testing.assert_allclose(first, second, 1e-5, 1e-5 * scale, err_msg=str(setting))
 
         agree(found["pilotPower"], plan.pilot_power, plan.total_power)
-        agree(found["gain"], np.abs(playground.channel_estimate) ** 2)
+        agree(found["gain"], np.abs(estimate) ** 2)
         agree(found["sensorPower"], tonight.sensor_power, plan.data_power)
         agree(found["headPower"], tonight.head_power, plan.data_power)
         assert found["active"] == tonight.active.tolist(), setting

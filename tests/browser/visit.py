@@ -1,6 +1,9 @@
 """Open a page of the site, record what it does, and look it over."""
 
 import io
+import re
+import time
+from urllib.parse import urljoin
 
 import numpy as np
 from axe_playwright_python.sync_playwright import Axe
@@ -8,10 +11,19 @@ from PIL import Image
 
 DESKTOP = {"width": 1400, "height": 900}
 PHONE = {"width": 360, "height": 740}
+TOUCH = {"viewport": PHONE, "has_touch": True, "is_mobile": True}
 
 _SETTLE = """async () => {
   await window.MathJax?.startup?.promise;
   await document.fonts.ready;
+}"""
+
+_AT_REST = """async () => {
+  for (let before; before !== scrollY;) {
+    before = scrollY;
+    for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
+  }
+  return scrollY;
 }"""
 
 _UNFOLD = """() => {
@@ -49,6 +61,16 @@ _OVERFLOW = """() => Math.max(
     const box = document.querySelector(selector);
     return box.scrollWidth - box.clientWidth;
   }))"""
+
+# A box gets its mark a frame after its size changes.
+_CUT_UNMARKED = """async () => {
+  for (let frame = 0; frame < 2; frame++) await new Promise(requestAnimationFrame);
+  return [...document.querySelectorAll("article :is(div, pre, table):not(.math *)")]
+    .filter((box) => box.scrollWidth - box.clientWidth > 3)
+    .filter((box) => getComputedStyle(box).overflowX !== "visible")
+    .filter((box) => !getComputedStyle(box, "::before").content.includes("Scroll"))
+    .map((box) => box.textContent.slice(0, 60));
+}"""
 
 # A formula's number, or else the words just before it.
 _NAME = """(formula) => formula.querySelector(".eqno")?.textContent.replace("#", "") ??
@@ -91,20 +113,37 @@ _HOLLOW = """() => {
   document.querySelectorAll("mjx-assistive-mml").forEach((copy) => copy.remove());
 }"""
 
+# Code is thousands of spans that hold only colour, and axe-core would try each rule on each.
+_PLAIN_CODE = """() => {
+  for (const code of document.querySelectorAll("article .highlight pre:not(:has(:not(span)))"))
+    code.textContent = code.textContent;
+}"""
+
 # Contrast is slow to judge, so pick one element for each look of text on each stack of grounds.
-_SAMPLE = """(theme) => {
+_SAMPLE = """([theme, judged]) => {
   document.documentElement.dataset.theme = theme;
-  const seen = new Set(), grounds = new Map();
+  const seen = new Set(judged), grounds = new Map();
   for (const element of document.querySelectorAll("article *")) {
     const style = getComputedStyle(element);
     const own = `${style.backgroundColor} ${style.opacity};`.replace("rgba(0, 0, 0, 0) 1;", "");
     grounds.set(element, (grounds.get(element.parentElement) ?? "") + own);
-    const look = [style.color, style.fontSize, style.fontWeight, grounds.get(element)].join();
+    const { color, fill, fontSize, fontWeight } = style;
+    const look = [theme, color, fill, fontSize, fontWeight, grounds.get(element)].join();
     const text = [...element.childNodes].some((node) => /\\w\\w/.test(node.data ?? ""));
     const chosen = text && !seen.has(look) && element.checkVisibility();
     element.toggleAttribute("data-sample", chosen);
-    if (chosen) seen.add(look);
+    if (chosen) seen.add(element.look = look);
   }
+  return seen.size > judged.length;
+}"""
+
+# Return the faults, and the looks that passed. The whole result is slow to send.
+_AXE = """async ([selector, options]) => {
+  const { violations, passes } = await axe.run(selector, options);
+  const faults = violations.filter(({ impact }) => impact === "serious" || impact === "critical")
+    .flatMap(({ id, nodes }) => nodes.slice(0, 3)
+      .map((node) => `${id}: ${node.html.slice(0, 120)} ${node.failureSummary.slice(0, 250)}`));
+  return [faults, passes.flatMap(({ nodes }) => nodes.flatMap((node) => node.element.look ?? []))];
 }"""
 
 _PIXELS = """async (picture) => {
@@ -115,12 +154,15 @@ _PIXELS = """async (picture) => {
 
 
 class Visit:
-    """One page in its own browser context. Requests off the site are recorded and refused."""
+    """A tab in its own browser context. Requests off the site are recorded and refused."""
 
-    def __init__(self, browser, base_url, path):
-        self.outside, self.errors = [], []
-        self.context = browser.new_context(viewport=DESKTOP, reduced_motion="reduce")
-        self.context.route(lambda url: not url.startswith(base_url), self._refuse)
+    def __init__(self, browser, base_url, path, **options):
+        self.base_url, self.outside, self.errors = base_url, [], []
+        self.passed_looks = []
+        self.context = browser.new_context(
+            **{"viewport": DESKTOP} | options, reduced_motion="reduce"
+        )
+        self.context.route(re.compile(f"^(?!{re.escape(base_url)})"), self._refuse)
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
@@ -141,9 +183,44 @@ class Visit:
         if message.type == "error":
             self.errors.append(f"{message.text} {message.location['url']}")
 
+    def open(self, path):
+        """Go on to another page, with a clean record. A new context would cost as much again."""
+        self.page.goto("about:blank")
+        self.page.set_viewport_size(DESKTOP)
+        self.outside, self.errors = [], []
+        self.page.goto(self.base_url + path)
+
+    def open_as_another_site(self, path):
+        """Open a copy of a page that is in another folder of the same host."""
+        other = urljoin(self.base_url, "/another/")
+        self.page.route(
+            f"{other}**",
+            lambda route: route.continue_(url=route.request.url.replace(other, self.base_url)),
+        )
+        self.page.goto(other + path)
+
     def settle(self):
         self.page.add_style_tag(content="*, ::before, ::after { transition: none !important }")
         self.page.evaluate(_SETTLE)
+
+    def swipe(self, target, right, down, hold=0.0):
+        """Put a finger on the middle of something, and move it. Return how far the page scrolls."""
+        target.evaluate("(node) => node.scrollIntoView({ block: 'center', behavior: 'instant' })")
+        self.page.evaluate(_AT_REST)
+        box, screen = target.bounding_box(), self.context.new_cdp_session(self.page)
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        before, start = self.page.evaluate("scrollY"), time.time()
+
+        def touch(kind, seconds, *fingers):
+            # The events carry their own times, so a busy machine cannot turn a swipe into a hold.
+            event = {"type": kind, "touchPoints": fingers, "timestamp": start + seconds}
+            screen.send("Input.dispatchTouchEvent", event)
+
+        touch("touchStart", 0, {"x": x, "y": y})
+        for part in (0.25, 0.5, 0.75, 1) if right or down else ():
+            touch("touchMove", hold + part / 10, {"x": x + part * right, "y": y + part * down})
+        touch("touchEnd", hold + 0.3)
+        return self.page.evaluate(_AT_REST) - before
 
     def unfold(self):
         self.page.evaluate(_UNFOLD)
@@ -184,6 +261,10 @@ class Visit:
         """Return by how many pixels the page is too wide for the window."""
         return self.page.evaluate(_OVERFLOW)
 
+    def cut_in_silence(self):
+        """Return the start of each box that is cut off and does not say that it scrolls."""
+        return self.page.evaluate(_CUT_UNMARKED)
+
     def wide_formulas(self):
         """Return each displayed formula that needs scrolling, and by how many pixels."""
         return self.page.evaluate(_WIDE_FORMULAS)
@@ -217,18 +298,21 @@ class Visit:
         self.page.evaluate(_HOLLOW)
 
     def contrast_faults(self, theme):
-        self.page.evaluate(_SAMPLE, theme)
-        return self._axe("[data-sample]", {"runOnly": ["color-contrast"]})
+        """Judge each look of text that has not passed already, on this page or an earlier one."""
+        if not self.page.evaluate(_SAMPLE, [theme, self.passed_looks]):
+            return []
+        faults, passed = self._axe("[data-sample]", {"runOnly": ["color-contrast"]}, "passes")
+        self.passed_looks += passed
+        return faults
 
     def accessibility_faults(self):
         """Return what axe-core finds in the article, contrast aside."""
-        return self._axe("article", {"rules": {"color-contrast": {"enabled": False}}})
+        self.page.evaluate(_PLAIN_CODE)
+        return self._axe("article", {"rules": {"color-contrast": {"enabled": False}}})[0]
 
-    def _axe(self, selector, options):
-        options |= {"resultTypes": ["violations"], "preload": False}
-        return [
-            f"{violation['id']}: {node['html'][:120]} {node['failureSummary'][:250]}"
-            for violation in Axe().run(self.page, selector, options).response["violations"]
-            if violation["impact"] in ("serious", "critical")
-            for node in violation["nodes"][:3]
-        ]
+    def _axe(self, selector, options, *kinds):
+        if not self.page.evaluate("'axe' in window"):
+            self.page.add_script_tag(content=Axe().axe_script)
+        options |= {"resultTypes": ["violations", *kinds], "preload": False}
+        options |= {"selectors": False, "elementRef": True}
+        return self.page.evaluate(_AXE, [selector, options])
