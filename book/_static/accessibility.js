@@ -1,31 +1,28 @@
 // Mend what the theme and its extensions leave out for keyboards, screen readers and printers.
 "use strict";
 
-// Fade the edge of a formula while there is more to scroll to, lest it look complete.
+// Fade the edge of a box while there is more to scroll to, lest it look complete.
 function markCutOff(box) {
-  const hidden = box.scrollWidth - box.clientWidth - box.scrollLeft;
-  box.classList.toggle("hwsn-cut-off", hidden > 3);
+  const hidden = box.scrollWidth - box.clientWidth;
+  box.classList.toggle("hwsn-scrolls", hidden > 3);
+  box.classList.toggle("hwsn-cut-off", hidden - box.scrollLeft > 3);
+  if (hidden > 0) box.tabIndex = 0; // or a keyboard could not scroll it
 }
 
-// A box that scrolls sideways must take the focus, or a keyboard cannot scroll it.
-const scrollWatcher = new ResizeObserver((entries) => {
-  for (const { target } of entries) {
-    if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
-    if (target.matches("mjx-container")) markCutOff(target);
-  }
-});
+// The mark adds a line, and an observer may not resize what it observes.
+const scrollWatcher = new ResizeObserver((entries) =>
+  requestAnimationFrame(() => entries.forEach(({ target }) => markCutOff(target)))
+);
 
 window.addEventListener("load", async () => {
   document.querySelectorAll(".citation-list").forEach((list) => list.removeAttribute("role"));
   // This label would replace "Show the code" with "Toggle hidden content".
   document.querySelectorAll(".cell summary").forEach((fold) => fold.removeAttribute("aria-label"));
   await window.MathJax?.startup?.promise;
-  document
-    .querySelectorAll("article :is(pre, div.math, .pst-scrollable-table-container, .output)")
-    .forEach((box) => scrollWatcher.observe(box));
-  for (const formula of document.querySelectorAll("article div.math mjx-container")) {
-    scrollWatcher.observe(formula);
-    formula.addEventListener("scroll", () => markCutOff(formula));
+  const boxes = "pre, div.math mjx-container, .pst-scrollable-table-container, .output";
+  for (const box of document.querySelectorAll(`article :is(${boxes})`)) {
+    scrollWatcher.observe(box);
+    box.addEventListener("scroll", () => markCutOff(box));
   }
 });
 

@@ -11,6 +11,22 @@ function revealTarget() {
   if (folds.length) target.scrollIntoView();
 }
 
+// Keep the open folds for as long as the tab lasts. Other sites on this host have other paths.
+document.addEventListener("DOMContentLoaded", () => {
+  const key = `hwsn-folds ${location.pathname}`;
+  const folds = [...document.querySelectorAll("article details")];
+  // With its words in its name, a fold is not mistaken for another once the page is rewritten.
+  const names = new Map(folds.map((fold, at) => [fold, `${at} ${fold.textContent.slice(0, 80)}`]));
+  const kept = JSON.parse(sessionStorage.getItem(key)) ?? [];
+  for (const fold of folds) {
+    fold.open ||= kept.includes(names.get(fold));
+    fold.addEventListener("toggle", () => {
+      const open = folds.filter((other) => other.open).map((other) => names.get(other));
+      sessionStorage.setItem(key, JSON.stringify(open));
+    });
+  }
+});
+
 window.addEventListener("hashchange", revealTarget);
 window.addEventListener("load", revealTarget);
 
@@ -21,6 +37,13 @@ document.addEventListener("click", (event) => {
   link.closest("dialog")?.close();
   if (link.href === location.href) revealTarget(); // no hashchange follows
 });
+
+// From 960px the list of chapters is on the page, but up to 992px the theme opens it as a dialog.
+document.addEventListener("click", (event) => {
+  if (!event.target.closest(".primary-toggle") || !matchMedia("(width >= 960px)").matches) return;
+  event.stopPropagation();
+  document.querySelector("#pst-primary-sidebar").classList.toggle("pst-sidebar-hidden");
+}, { capture: true });
 
 // The theme keeps the list of chapters where it was, which may leave the open one out of sight.
 function showOpenChapter() {

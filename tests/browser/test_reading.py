@@ -8,10 +8,11 @@ from urllib.parse import quote, urlsplit
 import numpy as np
 import pytest
 from PIL import Image
+from playwright.sync_api import expect
 
 from tests.browser.site import SITE
 from tests.browser.test_files import parse
-from tests.browser.visit import PHONE, Visit
+from tests.browser.visit import DESKTOP, PHONE, TOUCH, Visit
 
 pytestmark = pytest.mark.xdist_group("reading")
 
@@ -193,3 +194,97 @@ def test_a_copied_example_has_no_prompts_or_output(browser, site_url):
         example.locator(".copybtn").click()
         copied = visit.page.evaluate("navigator.clipboard.readText()")
     assert copied.strip() == 'Slider("Total power", range(0, 21, 10), unit="dB").readouts'
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("from_disk", [False, True])
+def test_opened_folds_outlast_a_reload_and_a_link(browser, site, site_url, from_disk):
+    base, name = site.as_uri() + "/" if from_disk else site_url, "book/playground.html"
+    with Visit(browser, base, f"{name}?clusters=1") as visit:
+        page = visit.page
+        folds = page.locator("article .dropdown > details")
+        for index in 1, 2, 3, 2:
+            folds.nth(index).locator("summary").click()
+        page.goto(base + "search.html")
+        for move in page.go_back, page.reload:
+            move()
+            assert folds.evaluate_all("(all) => all.flatMap((f, at) => f.open ? at : [])") == [1, 3]
+        if not from_disk:
+            visit.open_as_another_site(f"{name}?clusters=1")
+            assert folds.count() and not page.locator("article details[open]").count()
+
+
+@pytest.mark.slow
+def test_a_page_works_where_storage_is_refused(browser, site_url):
+    with Visit(browser, site_url, "search.html") as visit:
+        page = visit.page
+        page.add_init_script(
+            """for (const name of ["localStorage", "sessionStorage"]) {
+              const get = () => { throw new DOMException("Access is denied", "SecurityError"); };
+              Object.defineProperty(window, name, { get, configurable: true });
+            }"""
+        )
+        page.goto(f"{site_url}book/playground.html?clusters=1")
+        page.locator("article .dropdown summary").first.click()
+        page.get_by_role("button", name="Starve the network").click()
+        page.locator(".pg-card").get_by_role("slider").fill("0")
+        expect(page.locator(".pg-met")).to_be_visible()
+        assert visit.errors == []
+
+
+@pytest.mark.slow
+def test_an_explorer_owns_up_to_a_slow_or_lost_frame_and_lets_a_finger_scroll(browser, site_url):
+    with Visit(browser, site_url, "search.html", **TOUCH) as visit:
+        page, waiting = visit.page, {}
+        page.route("**/*.webp", lambda route: waiting.update({route.request.url: route}))
+        page.goto(site_url + "book/labs/lab1_lmmse.html", wait_until="domcontentloaded")
+        visit.settle()
+        explorer = page.locator(".hwsn-explorer:has([type=range])").first
+        slider, picture = explorer.locator("[type=range]").first, explorer.locator("img")
+        explorer.scroll_into_view_if_needed()
+
+        def move_to(position):
+            slider.fill(position)
+            expect(picture).to_have_css("opacity", "0.3")
+            while (frame := picture.evaluate("(image) => image.src")) not in waiting:
+                page.wait_for_timeout(50)
+            return waiting.pop(frame)
+
+        move_to("1").abort()
+        expect(explorer.get_by_role("alert")).to_contain_text("could not be loaded")
+        move_to("0").continue_()
+        expect(picture).to_have_css("opacity", "1")
+        expect(explorer.get_by_role("alert")).to_be_empty()
+
+        assert visit.swipe(slider, 6, -100) > 50
+        expect(slider).to_have_value("0")
+        assert visit.swipe(slider, 170, 20) == 0
+        expect(slider).to_have_value(slider.get_attribute("max"))
+
+
+@pytest.mark.slow
+def test_the_last_citation_is_marked_and_the_menu_button_suits_each_width(browser, site, site_url):
+    name = "book/appendices/bibliography.html"
+    last = parse(site / name).select(".citation")[-1]["id"]
+    with Visit(browser, site_url, f"{name}#{last}") as visit:
+        visit.settle()
+        page = visit.page
+        grounds = page.locator(".citation").evaluate_all(
+            "(works) => works.map((work) => getComputedStyle(work).backgroundColor)"
+        )
+        assert grounds.count(grounds[-1]) == 1
+
+        chapters, button = page.locator(".bd-docs-nav"), page.locator(".primary-toggle:visible")
+        for width in 959, 960, 991, 992:
+            page.set_viewport_size(DESKTOP | {"width": width})
+            if width < 960:
+                expect(chapters).not_to_be_visible()
+                button.click()
+                expect(page.locator("dialog[open] .bd-docs-nav")).to_be_visible()
+                page.keyboard.press("Escape")
+            else:
+                button.click()
+                expect(chapters).not_to_be_visible()
+                button.click()
+                expect(chapters).to_be_visible()
+                assert not page.locator("dialog[open]").count()
