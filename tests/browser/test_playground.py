@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from hwsn.display import Playground
 from hwsn.display.playground.assets import CHALLENGES
 from tests.browser.test_jupyterlab import KERNEL_IS_IDLE, lab_url  # noqa: F401
-from tests.browser.visit import PHONE, Visit
+from tests.browser.visit import PHONE, TOUCH, Visit
 
 PAGE = "book/playground.html"
 SMALL_PHONE = PHONE | {"height": 600}  # less the browser's own bars
@@ -157,8 +157,6 @@ def test_each_challenge_is_set_up_in_one_click_and_judged_beside_its_controls(
             else:
                 control.fill(move)
             expect(verdict).to_contain_text(challenge["lesson"], timeout=60_000)
-        page.get_by_role("slider", name="SNR of a reading").fill("20")
-        expect(verdict).to_contain_text("You changed something else")
         assert visit.errors == []
 
 
@@ -215,18 +213,66 @@ def test_nothing_overlaps_on_a_phone_with_every_slider_at_its_best(browser, site
 
 
 @pytest.mark.slow
-def test_a_finger_drags_a_head_on_the_first_screen(browser, site_url):
-    with browser.new_context(viewport=SMALL_PHONE, has_touch=True, is_mobile=True) as context:
-        page = context.new_page()
-        page.goto(site_url + "book/welcome.html")
-        x, y = middle(page.get_by_role("button", name="Head 1,"))
-        scrolled, screen = page.evaluate("scrollY"), context.new_cdp_session(page)
-        for kind, metres in ("touchStart", 0), ("touchMove", 12), ("touchMove", 20):
-            finger = {"x": x, "y": y - metres * pixels_per_metre(page)}
-            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
-        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-        expect(page.get_by_role("button", name="Head 1, 24 m east and 124 m")).to_be_visible()
-        assert page.evaluate("scrollY") == scrolled
+def test_a_finger_scrolls_past_the_controls_and_can_still_move_them(browser, site_url):
+    with Visit(browser, site_url, f"{PAGE}?clusters=2", **TOUCH) as visit:
+        page, metre = visit.page, pixels_per_metre(visit.page)
+        head, centre = page.locator(".pg-head").first, page.locator(".pg-centre")
+        share, sensors = (page.locator(f"[name={name}]") for name in ("pilot_share", "sensors"))
+        for control in head, centre, share, sensors:
+            assert visit.swipe(control, 6, -100) > 50
+        expect(sensors).to_have_value("5")
+        expect(page.get_by_role("checkbox", name="Algorithm 2")).to_be_checked()
+        expect_setting(page, clusters=2)
+
+        assert visit.swipe(head, 0, 40 * metre, hold=0.5) == 0
+        assert visit.swipe(centre, 50 * metre, 10 * metre) == 0
+        assert visit.swipe(sensors, 170, 20) == 0
+        setting = {"clusters": 2, "heads": [(24, 64)], "centre": (124, 50), "sensors": 12}
+        expect_setting(page, **setting)
+        visit.swipe(share, 0, 0)
+        expect_setting(page, **setting, pilot_share=0.5)
+        assert visit.errors == []
+
+
+@pytest.mark.slow
+def test_a_challenge_names_what_to_put_back_and_outlasts_a_reload(browser, site_url):
+    with Visit(browser, site_url, PAGE) as visit:
+        page = visit.page
+        card, verdict = page.locator(".pg-card"), page.locator(".pg-verdict")
+        page.get_by_role("button", name="Pay for pilots").click()
+        page.get_by_role("checkbox", name="Algorithm 2").check()
+        expect(verdict).to_contain_text("That is Algorithm 2's share")
+
+        page.get_by_role("button", name="Find the weak link").click()
+        card.get_by_label("Sensor link").fill("25")
+        card.get_by_label("Head link").fill("4.5")
+        page.locator("[data-settled=true]").wait_for()
+        assert float(reading(page, "mean").inner_text()) < 0.04
+        expect(verdict).to_contain_text("“Sensor link at 10 m” back to 5 dB, or “Head link")
+        assert page.locator(".pg-met").count() == 0
+        card.get_by_label("Sensor link").fill("5")
+        card.get_by_label("Head link").fill("13")
+        expect(verdict).to_contain_text("Met", timeout=60_000)
+
+        page.get_by_role("radio", name="Equal heads").check()
+        page.get_by_role("button", name="Head 3,").press("ArrowUp")
+        named = "Put “Scheme” back to Joint and head 3 back where it was,"
+        expect(verdict).to_contain_text(named)
+        page.wait_for_url("**heads=**")
+
+        def leave_and_return():
+            page.goto(site_url + "search.html")
+            page.go_back()
+
+        page.locator("#five-challenges .headerlink").dispatch_event("click")
+        for move in page.reload, leave_and_return:
+            move()
+            expect(verdict).to_contain_text(named)
+            expect(page.locator(".pg-met")).to_have_text("3 Find the weak link")
+
+        visit.open_as_another_site(PAGE)
+        expect(page.locator(".pg-choose")).to_be_visible()
+        assert page.locator(".pg-met").count() == 0
 
 
 def test_the_still_stands_in_without_javascript(browser, site_url):
@@ -258,10 +304,16 @@ def test_the_widget_and_python_follow_each_other(browser, lab_url, tmp_path):  #
             page.evaluate("jupyterapp.commands.execute('notebook:run-cell')")
 
         run(0)
-        page.get_by_role("slider", name="Sensors in each").fill("2")
-        # JupyterLab would take this key for itself, to move to the next cell.
-        page.get_by_role("button", name="Head 1,").press("ArrowDown")
-        setting = {"clusters": 3, "sensors": 2, "heads": [(24, 102)]}
+        # JupyterLab would take these keys, or the focus, for itself.
+        for role, name, keys in [
+            ("slider", "Sensors in each", ["Left", "Down", "Up", "Left", "Left"]),
+            ("radio", "Joint", ["Right", "Down"]),
+            ("button", "Head 1,", ["Down", "Down"]),
+        ]:
+            page.get_by_role(role, name=name).focus()
+            for key in keys:
+                page.keyboard.press(f"Arrow{key}")
+        setting = {"clusters": 3, "sensors": 2, "scheme": "equal_heads", "heads": [(24, 100)]}
         expect_setting(page, **setting)
         page.wait_for_timeout(1000)  # a widget holds a change back until its last one is answered
         run(1)

@@ -3,17 +3,42 @@
 import design from "./design.json" with { type: "json" };
 import { element, percent } from "./elements.js";
 
-function readout(value, { unit, step }) {
+export function readout(value, { unit, step }) {
   if (unit === "%") return percent(value);
   if (unit) return `${value} ${unit}`.replace("-", "−");
   return step === 1 ? `${value}` : value.toFixed(2);
+}
+
+/** A finger moves a slider as it lands, but may have come to scroll. Wait to see which. */
+function listenToSlider(input, report) {
+  let finger;
+  function accept() {
+    if (input.value !== finger.value) report();
+    finger = undefined;
+  }
+  input.addEventListener("input", () => {
+    if (!finger) report();
+  });
+  input.addEventListener("pointerdown", ({ pointerType, clientX: x, clientY: y }) => {
+    finger = pointerType === "touch" ? { x, y, value: input.value } : undefined;
+  });
+  input.addEventListener("pointermove", ({ clientX: x, clientY: y }) => {
+    if (finger && Math.abs(x - finger.x) > Math.max(Math.abs(y - finger.y), 8)) accept();
+  });
+  input.addEventListener("pointerup", () => {
+    if (finger) accept();
+  });
+  input.addEventListener("pointercancel", () => {
+    if (finger) input.value = finger.value;
+    finger = undefined;
+  });
 }
 
 export function createSlider(name, change) {
   const control = design.controls[name], { label, min, max, step } = control;
   const input = element("input", { type: "range", name, min, max, step, "aria-label": label });
   const text = element("b", { "aria-hidden": true });
-  input.addEventListener("input", () => change({ [name]: input.valueAsNumber }));
+  listenToSlider(input, () => change({ [name]: input.valueAsNumber }));
   return {
     node: element("label", { class: "pg-slider" }, element("span", {}, label), text, input),
     show({ [name]: value }) {

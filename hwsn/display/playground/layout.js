@@ -2,6 +2,7 @@
 
 import { box, element } from "./elements.js";
 
+const DRAG = matchMedia("(pointer: coarse)").matches ? "Hold and drag" : "Drag";
 const reading = (name, tag = "b") => element(tag, { "data-reading": name });
 const keyEntry = (name, ...text) => element("span", { class: `pg-entry pg-of-${name}` }, ...text);
 const keyReading = (name, label) => keyEntry(name, `${label} `, reading(name));
@@ -12,7 +13,7 @@ const sendingScore = () => score("sending", "Sending", reading("clusters", "smal
 const mapWithKey = (map) =>
   box(
     "pg-map",
-    box("pg-title", "Drag a numbered head, or the centre"),
+    box("pg-title", `${DRAG} a numbered head, or the centre`),
     map,
     box(
       "pg-key",

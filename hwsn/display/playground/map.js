@@ -6,6 +6,7 @@ import { spreadLabels } from "./labels.js";
 import { distance, sensorPositions, times } from "./vineyard.js";
 
 const [FIELD_WIDTH, FIELD_HEIGHT] = design.size;
+const HOLD_MS = 300;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 // North is up on the map, and down in SVG.
@@ -22,17 +23,25 @@ function createHandle(field, kind, text, moved) {
   button.addEventListener("pointerdown", (event) => {
     if (event.button) return;
     button.setPointerCapture(event.pointerId);
-    grip = { point, x: event.pageX, y: event.pageY };
+    const { pageX: x, pageY: y, timeStamp: time } = event;
+    grip = { point, x, y, time, drags: event.pointerType !== "touch" };
   });
   button.addEventListener("pointermove", (event) => {
     if (!button.hasPointerCapture(event.pointerId) || !grip) return;
+    const east = event.pageX - grip.x, north = grip.y - event.pageY;
+    // A finger that sets off up or down at once is scrolling the page.
+    grip.drags ||= event.timeStamp - grip.time > HOLD_MS ||
+      Math.abs(east) > Math.max(Math.abs(north), 8);
     const metres = FIELD_WIDTH / field.clientWidth, [x, y] = grip.point;
-    move([x + (event.pageX - grip.x) * metres, y - (event.pageY - grip.y) * metres]);
+    if (grip.drags) move([x + east * metres, y + north * metres]);
   });
+  button.addEventListener("touchmove", (event) => {
+    if (grip?.drags) event.preventDefault();
+  }, { passive: false });
+  button.addEventListener("contextmenu", (event) => event.preventDefault()); // a long hold opens it
   button.addEventListener("keydown", (event) => {
     if (!ARROWS[event.key] || event.altKey || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
-    event.stopPropagation(); // the page has its own uses for the arrows
     const step = event.shiftKey ? 10 : 2;
     move(point.map((value, axis) => value + step * ARROWS[event.key][axis]));
   });

@@ -10,6 +10,22 @@ function mountCompact(host, start, defaults) {
   mountPlayground(host, start, { compact: true, link });
 }
 
+/** The browser remembers which challenges are met. The open one belongs to this step of the history. */
+function keptProgress() {
+  const key = `hwsn-challenges ${location.pathname}`; // other sites on this host have other paths
+  const stored = () => JSON.parse(localStorage.getItem(key)) ?? [];
+  let latest = history.state?.open;
+  // A jump to a heading is a new step, which starts with no state.
+  addEventListener("hashchange", () => history.replaceState({ open: latest }, ""));
+  function save({ open, met }) {
+    latest = open;
+    history.replaceState({ open }, "");
+    // Another tab may have met others.
+    localStorage.setItem(key, JSON.stringify([...new Set([...stored(), ...met])]));
+  }
+  return { open: latest, met: stored(), save };
+}
+
 function mountFull(host, start, defaults) {
   let pending;
 
@@ -24,10 +40,11 @@ function mountFull(host, start, defaults) {
     notice.hidden = true;
     // Browsers limit how often a page may rewrite its address.
     clearTimeout(pending);
-    pending = setTimeout(() => history.replaceState(null, "", link(setting)), 200);
+    pending = setTimeout(() => history.replaceState(history.state, "", link(setting)), 200);
   }
 
-  const playground = mountPlayground(host, start, { onChange, link, defaults });
+  const progress = keptProgress();
+  const playground = mountPlayground(host, start, { onChange, link, defaults, progress });
   const notice = element("p", { hidden: "" });
   host.prepend(notice);
   function followAddress() {

@@ -16,9 +16,11 @@ import { buildNetwork, runNight } from "./vineyard.js";
 /**
  * Put a playground in `host`, and return { show, stop }. Every option may be left out.
  * `onChange` hears of each setting that the reader makes, and `link` returns its address.
- * The challenges start from `defaults`. `compact` keeps only the map, the budget and the score.
+ * The challenges start from `defaults`, and go on from `progress`.
+ * `compact` keeps only the map, the budget and the score.
  */
-export function mountPlayground(host, start, { onChange, link, defaults = start, compact }) {
+export function mountPlayground(host, start, options) {
+  const { onChange, link, defaults = start, progress, compact } = options;
   let setting, night, d3, points = [], chartFrame, announcement;
 
   function change(changes) {
@@ -27,7 +29,7 @@ export function mountPlayground(host, start, { onChange, link, defaults = start,
   }
   const controls = createControls(change);
   const map = createMap(change);
-  const challenges = createChallenges(defaults, change);
+  const challenges = createChallenges(defaults, change, progress);
   const sharing = createSharing(link);
   const spending = element("svg", { role: "img" });
   const curves = element("svg", {
@@ -65,6 +67,8 @@ export function mountPlayground(host, start, { onChange, link, defaults = start,
     "aria-label": "Playground",
     "data-lm-suppress-shortcuts": true,
   }, form);
+  // JupyterLab takes the focus away at any key that reaches it.
+  root.addEventListener("keydown", (event) => event.stopPropagation());
   host.replaceChildren(root);
 
   function write(texts) {
