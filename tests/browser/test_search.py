@@ -215,7 +215,8 @@ def test_a_slip_at_any_letter_of_any_word_in_the_glossary_still_finds_its_entry(
 def test_every_symbol_finds_a_row_of_the_notation_first(page):
     firsts = page.evaluate(
         """() => SEARCH_INDEX.filter(({ kind }) => kind === "symbol").flatMap(({ names }) => names)
-          .filter((name) => /\\p{L}/u.test(name)).map((name) => [name, search(name).hits[0].kind])"""
+          .filter((name) => /\\p{L}/u.test(name))
+          .map((name) => [name, search(name).hits[0].kind])"""
     )
     assert len(firsts) > 100
     assert [name for name, kind in firsts if kind != "symbol"] == []
