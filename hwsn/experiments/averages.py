@@ -3,7 +3,7 @@
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +29,7 @@ def plan_for(
     """Plan the pilots by a method of `plan_training`, or as equal parts of a fixed share."""
     if not isinstance(planning, str):
         return plan_equal_pilots(network, total, planning)
+    _checks.option("planning", planning, get_args(Planning))
     scheme, receiver, tol = allocator.scheme, allocator.receiver, allocator.tol
     return plan_training(
         network, total, scheme=scheme, method=planning, receiver=receiver, rng=seed, tol=tol
@@ -179,9 +180,8 @@ class AverageBounds:
 def _bound_errors(policy: Policy, fades: Floats) -> Outcomes:
     known = policy.run(fades)
     channel, receiver = np.sqrt(policy.gain(fades)), policy.allocator.receiver
-    clean = allocate_clean_sensor_links(
-        policy.network, policy.plan.data_power, channel, receiver=receiver
-    )
+    network, total = policy.network, policy.plan.data_power
+    clean = allocate_clean_sensor_links(network, total, channel, receiver=receiver)
     return Outcomes({"known": known.mse, "clean": clean.mse}, known.converged)
 
 

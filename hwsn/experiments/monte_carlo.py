@@ -1,6 +1,5 @@
 """Averages over the fading, in blocks that any executor can share out."""
 
-import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -128,7 +127,7 @@ class Sampler:
         task = partial(replace(self, executor=None)._evaluate, statistic, clusters, size)
         run = self.executor.map if self.executor else map
 
-        weights, failures = np.zeros(math.ceil(self.trials / self.group_size)), 0
+        weights, failures = np.zeros(1 + (self.trials - 1) // self.group_size), 0
         sums: dict[str, Floats] = {}  # of weight × value, in each group
         with progress(what, "draw", self.trials) as advance:
             for outcomes, weight, group in (done for batch in batches for done in run(task, batch)):

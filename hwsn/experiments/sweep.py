@@ -3,7 +3,6 @@
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -86,9 +85,7 @@ def sweep_power(
         See `average_mse`.
     """
     totals = _checks.power_list("total_power", _checks.nonnegative("total_power", total_power))
-    if isinstance(planning, str):
-        _checks.option("planning", planning, get_args(Planning))
-    elif _checks.nonnegative_number("planning", planning) > 1:
+    if not isinstance(planning, str) and _checks.nonnegative_number("planning", planning) > 1:
         raise ValueError(f"planning must be a method or a share up to 1, got {planning}")
     allocator = Allocator(scheme, method, receiver, tol)
     sampler = Sampler.checked(trials, rng, executor, sampling)
