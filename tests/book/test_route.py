@@ -7,13 +7,13 @@ import pytest
 from tests.book.pages import ROOT, cells, printed, prose
 
 OVERVIEW = prose(cells(ROOT / "book" / "overview.ipynb"))
-SITTINGS = re.findall(r"(?s), in (\d+) minutes\.\*\*.*?\|---\|\n(.*?\|)(?:\n\n|\Z)", OVERVIEW)
-ROWS = [row for _, table in SITTINGS for row in table.splitlines()]
+SITTINGS = re.findall(r", in (\d+) minutes\.\*\*.*\n\n((?:- .*\n?)+)", OVERVIEW)
+ROWS = [row for _, rows in SITTINGS for row in rows.splitlines()]
 LINK = r"\[(\d+)\.(\d+)\]\((\w+\.ipynb)#([\w-]+)\)"
 PROOF_OR_ASIDE = (
     r"(?ms)^:::\{(prf:proof\}|admonition\} (?!What happens)[^\n]*\n:class: dropdown$).*?^:::$"
 )
-each_row = pytest.mark.parametrize("row", ROWS, ids=lambda row: row.split("|")[2].strip())
+each_row = pytest.mark.parametrize("row", ROWS, ids=lambda row: row.partition(": ")[2])
 
 
 def sections(page):
@@ -35,7 +35,7 @@ def sections(page):
 def reading(row):
     """Return the text that one row of the route asks for."""
     numbers = [0]
-    for stop in row.split("|")[1].split(","):
+    for stop in row.partition(": ")[0].split(","):
         ends = re.findall(LINK, stop)
         numbers += range(int(ends[0][1]), int(ends[-1][1]) + 1)
     chapter = sections(ends[0][2])
@@ -52,13 +52,13 @@ def minutes(text):
 
 
 def stated(row):
-    return int(row.split("|")[3])
+    return int(re.search(r"\((\d+) min\)", row)[1])
 
 
 def test_each_of_two_sittings_adds_up():
     assert len(SITTINGS) == 2
-    for total, table in SITTINGS:
-        assert int(total) == sum(map(stated, table.splitlines()))
+    for total, rows in SITTINGS:
+        assert int(total) == sum(map(stated, rows.splitlines()))
 
 
 @each_row
