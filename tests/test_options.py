@@ -64,7 +64,7 @@ def test_an_option_changes_the_result(name, option):
 
 
 @pytest.mark.parametrize(
-    "name", sorted(CALLS.keys() - {"allocate_clean_sensor_links", "split_power", "run_scheme"})
+    "name", sorted(CALLS.keys() - {"allocate_clean_sensor_links", "split_power"})
 )
 def test_a_warning_advises_only_options_that_exist(name, monkeypatch):
     def cut_short(problem):

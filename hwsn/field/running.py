@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from hwsn import _checks
 from hwsn._checks import Booleans, Complexes, Floats, Seed
-from hwsn.allocation.schemes import allocate
+from hwsn.allocation.schemes import Allocator
 from hwsn.design.fixed_plan import FixedPlan
 from hwsn.estimation.estimator import estimator_weights
 from hwsn.field.calibration import Calibration, calibrated
@@ -26,6 +26,7 @@ from hwsn.model.network import Network
 from hwsn.model.power import amplification, head_power_used
 from hwsn.options import Method, Receiver, Scheme
 from hwsn.progress import blocks, progress
+from hwsn.results import warn_unconverged
 from hwsn.training.pilots import TrainingPlan
 
 
@@ -78,17 +79,16 @@ def _head_weights(
 def _with_feedback(
     network: Network,
     plan: TrainingPlan,
-    scheme: Scheme,
-    method: Method,
-    receiver: Receiver,
+    allocator: Allocator,
     heard: Booleans,
     channel_estimate: Complexes,
 ) -> tuple[Floats, Floats, Floats, Complexes]:
     """Return each row's √α, w, δ and centre's weights, with powers that follow the channel."""
-    link = plan.pilot_power, channel_estimate
-    spent = allocate(
-        network, plan.data_power, *link, scheme=scheme, method=method, receiver=receiver
-    )
+    link, receiver = (plan.pilot_power, channel_estimate), allocator.receiver
+    gain = np.abs(channel_estimate) ** 2
+    spent = allocator.for_gains(network, plan.data_power, plan.pilot_power, gain)
+    failures = int(np.sum(~spent.converged))
+    warn_unconverged("run_scheme", failures, len(gain), "Their powers still keep the budget.")
     amplitude = np.where(heard, np.sqrt(np.hstack(amplification(network, spent.sensor_power))), 0)
     parts = np.hsplit(amplitude, np.cumsum(network.sizes[:-1], dtype=int))
     fusion = [
@@ -192,7 +192,8 @@ def run_scheme(
         settings = partial(_with_fixed_powers, network, plan, model.observation_cov)
     elif isinstance(plan, TrainingPlan):
         _checks.option("receiver", receiver or "linear", ("linear", "real_part", "widely_linear"))
-        settings = partial(_with_feedback, network, plan, scheme, method, receiver or "linear")
+        allocator = Allocator(scheme, method, receiver or "linear")
+        settings = partial(_with_feedback, network, plan, allocator)
     else:
         raise ValueError(f"plan must be a TrainingPlan or a FixedPlan, got {plan!r:.80}")
     pilots = _checks.powers("pilot_power", plan.pilot_power, len(network))
