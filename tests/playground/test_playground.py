@@ -110,9 +110,17 @@ def test_the_module_can_stand_inside_a_page():
     assert not any(text in source for text in ("</script", "<!--", 'from "./', "innerhtml"))
 
 
-def test_only_the_widget_needs_anywidget():
-    program = (
-        "import sys; sys.modules['anywidget'] = None\n"
-        "from hwsn.display import Playground; print(len(Playground().network))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "10"
+def test_only_the_widget_needs_anywidget_and_a_browser_needs_no_matplotlib_or_scipy():
+    program = """
+import sys
+sys.modules.update(anywidget=None, matplotlib=None, scipy=None, PIL=None)
+from hwsn.display import Playground
+playground = Playground(clusters=2)
+print(playground.allocation.active.shape, playground.nightly_errors.shape)
+del sys.modules["anywidget"]
+playground.widget
+sys.platform = "emscripten"
+playground._ipython_display_()
+"""
+    shapes, shown = subprocess.check_output([sys.executable, "-c", program], text=True).splitlines()
+    assert shapes == "(2,) (3, 400)" and "PlaygroundWidget" in shown

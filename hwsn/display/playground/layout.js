@@ -2,7 +2,9 @@
 
 import { box, element } from "./elements.js";
 
-const DRAG = matchMedia("(pointer: coarse)").matches ? "Hold and drag" : "Drag";
+const HOW_TO_DRAG = matchMedia("(pointer: coarse)").matches
+  ? "Hold and drag a head or the centre"
+  : "Drag a numbered head, or the centre";
 const reading = (name, tag = "b") => element(tag, { "data-reading": name });
 const keyEntry = (name, ...text) => element("span", { class: `pg-entry pg-of-${name}` }, ...text);
 const keyReading = (name, label) => keyEntry(name, `${label} `, reading(name));
@@ -13,7 +15,7 @@ const sendingScore = () => score("sending", "Sending", reading("clusters", "smal
 const mapWithKey = (map) =>
   box(
     "pg-map",
-    box("pg-title", `${DRAG} a numbered head, or the centre`),
+    box("pg-title", HOW_TO_DRAG),
     map,
     box(
       "pg-key",
