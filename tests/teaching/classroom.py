@@ -30,6 +30,11 @@ def blank(lab=1):
     return helpers.read(helpers.student_path(helpers.SOURCES[lab - 1]))
 
 
+def downloaded(version, lab):
+    with zipfile.ZipFile(DOWNLOADS) as archive:
+        return nbformat.reads(archive.read(f"{version}/{helpers.SOURCES[lab - 1].name}"), 4)
+
+
 def solved(lab=1, **answers):
     source = helpers.SOURCES[lab - 1]
     words = dict.fromkeys(helpers.answer_cells(blank(lab), "markdown"), "My words.")

@@ -1,7 +1,11 @@
 """A course with a very small lab, marked by real nbgrader but with no kernel and no real page."""
 
+import copy
 import csv
+import functools
 import io
+import re
+import shutil
 import zipfile
 
 import nbformat
@@ -11,12 +15,13 @@ from nbgrader.preprocessors import NbGraderPreprocessor
 
 from tests.labs import helpers
 from tests.teaching import classroom
+from tools.process import TaskError
 from tools.teaching.gradebook import create
 from tools.teaching.marking import grading
 from tools.teaching.marking.__main__ import mark
-from tools.teaching.marking.execution import KernelLost
 from tools.teaching.student_labs import student_version
 
+ANN = "Ann Smith_11"
 RIGHT, WRONG, CRASH = (f"def double(x):\n    return {x}" for x in ("2 * x", "x", "crash"))
 
 
@@ -55,10 +60,15 @@ class InProcess(NbGraderPreprocessor):
         InProcess.runs += 1
         namespace = {}
         for cell in (cell for cell in nb.cells if cell.cell_type == "code"):
+            if re.search(
+                r"lab\.ready|Explorer\(", cell.source
+            ):  # an experiment or a figure, which earns no mark
+                continue
             if cell.source == CRASH:
-                raise KernelLost("A cell ended the kernel.")
+                raise TaskError("A cell ended the kernel.")
             try:
-                exec(cell.source, namespace)
+                # The hidden test repeats the self-check.
+                exec(re.sub(r"lab\.(check|summary)\(.*", "", cell.source), namespace)
             except Exception as error:
                 name = type(error).__name__
                 cell.outputs = [new_output("error", ename=name, evalue="", traceback=[])]
@@ -69,6 +79,8 @@ def make_quick(monkeypatch):
     def write_feedback(assignment, id):
         classroom.write_files(assignment.page(id).parent, {assignment.page(id).name: id.encode()})
 
+    # Each new gradebook compiles its queries again, so a test's runs share one.
+    monkeypatch.setattr(grading, "Gradebook", functools.cache(grading.Gradebook))
     monkeypatch.setattr(grading, "ExecuteFairly", InProcess)
     monkeypatch.setattr(grading.Assignment, "write_feedback", write_feedback)
     monkeypatch.setattr("tools.teaching.course.lab_sources", lambda root: [])
@@ -83,6 +95,11 @@ class Course:
             classroom.write_files(self.folder, {f"source/{lab}/{lab}.ipynb": notebook})
         create(self.folder)
         self.blank = student_version(self.folder / f"source/{lab}/{lab}.ipynb")
+
+    def copy(self, home):
+        other = copy.copy(self)
+        other.home, other.folder = home, shutil.copytree(self.folder, home / "course")
+        return other
 
     def work(self, double=RIGHT, why="Because.", how="Divide."):
         answers = {"double": double, "why": why, "how": how}

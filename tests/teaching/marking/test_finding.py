@@ -7,7 +7,7 @@ from nbformat.v4 import new_notebook
 from tests.teaching.classroom import blank, saved, solved, stripped, with_cell, write_files, zipped
 from tools.process import TaskError
 from tools.teaching.marking import downloads, students
-from tools.teaching.marking.choosing import NothingToMark, choose
+from tools.teaching.marking.choosing import choose
 from tools.teaching.marking.template import Template
 
 TEMPLATE = Template(blank())
@@ -100,7 +100,7 @@ def test_a_folder_that_the_gradebook_knows_keeps_its_id(tmp_path):
 def test_an_archive_that_would_leave_its_folder_is_refused(tmp_path, name):
     with pytest.raises(TaskError, match="outside its folder"):
         names(tmp_path, ["ann/x", name])
-    with pytest.raises(NothingToMark, match="outside its folder"):
+    with pytest.raises(TaskError, match="outside its folder"):
         chosen(tmp_path / "ann", {"work.zip": zipped({name: SOLVED})})
 
 
@@ -111,7 +111,7 @@ def test_an_archive_past_the_size_is_refused(tmp_path, monkeypatch):
     with pytest.raises(TaskError, match="2 MB, over the limit of 1"), downloads.opened(large):
         pass
     inner = zipped({"x": bytes(600_000)})
-    with pytest.raises(NothingToMark, match="1 MB in zips"):
+    with pytest.raises(TaskError, match="1 MB in zips"):
         chosen(tmp_path / "ann", {"a.zip": zipped({"b.zip": inner, "c.zip": inner})})
 
 
@@ -130,7 +130,7 @@ def test_an_archive_past_the_size_is_refused(tmp_path, monkeypatch):
 )
 def test_the_lab_is_found_by_its_content(tmp_path, files):
     choice = chosen(tmp_path, files)
-    assert choice.work == 9 and not choice.repaired.doubts
+    assert choice.repaired.work == 9 and not choice.repaired.doubts
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_the_lab_is_found_by_its_content(tmp_path, files):
 )
 def test_of_several_copies_the_fullest_is_marked_with_a_note(tmp_path, files, words, needs_a_look):
     choice = chosen(tmp_path, files)
-    assert choice.work == 9 and bool(choice.repaired.doubts) == needs_a_look
+    assert choice.repaired.work == 9 and bool(choice.repaired.doubts) == needs_a_look
     assert words in " ".join(choice.repaired.doubts + choice.repaired.notes)
 
 
@@ -163,7 +163,7 @@ def test_of_several_copies_the_fullest_is_marked_with_a_note(tmp_path, files, wo
     ],
 )
 def test_what_cannot_be_marked_says_why(tmp_path, files, words):
-    with pytest.raises(NothingToMark, match=words):
+    with pytest.raises(TaskError, match=words):
         chosen(tmp_path, files)
 
 
@@ -196,13 +196,9 @@ def test_another_file_may_hold_the_words(tmp_path, name, content, is_sign):
     assert choice.repaired.elsewhere == ({"power_floor": name} if is_sign else {})
 
 
-@pytest.mark.parametrize(
-    "text", ["![a](plot.png)", '![a](./figs/plot.png "Title")', '<img width=9 src="plot.png">']
-)
-def test_a_picture_beside_the_notebook_is_put_into_it(tmp_path, text):
-    files = {
-        "x.ipynb": saved(solved(power_floor=text + "![](attachment:lost.png)")),
-        "plot.png": b"ABC",
-    }
-    page, _ = HTMLExporter().from_notebook_node(chosen(tmp_path, files).repaired.notebook)
-    assert 'src="data:image/png;base64,QUJD"' in page
+def test_a_picture_beside_the_notebook_is_put_into_it(tmp_path):
+    ways = ["![a](plot.png)", '![a](./figs/plot.png "Title")', '<img width=9 src="plot.png">']
+    notebook = solved(power_floor=" ".join([*ways, "![](attachment:lost.png)"]))
+    mended = chosen(tmp_path, {"x.ipynb": saved(notebook), "plot.png": b"ABC"}).repaired.notebook
+    page, _ = HTMLExporter().from_notebook_node(mended)
+    assert page.count('src="data:image/png;base64,QUJD"') == len(ways)

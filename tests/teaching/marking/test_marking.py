@@ -25,11 +25,13 @@ from tests.teaching.classroom import (
 )
 from tools.process import ROOT, run_module
 from tools.teaching import course
+from tools.teaching.gradebook import create
+from tools.teaching.marking import grading
 from tools.teaching.marking.__main__ import main, mark
 from tools.teaching.student_labs import student_version
 
 PYTHON = Path(sys.executable)
-LAB_1, LAB_4, LAB_6 = (helpers.SOURCES[number - 1] for number in (1, 4, 6))
+LAB_1, LAB_2, LAB_4, LAB_6 = (helpers.SOURCES[number - 1] for number in (1, 2, 4, 6))
 pytestmark = pytest.mark.filterwarnings("ignore::sqlalchemy.exc.SAWarning")
 
 
@@ -57,7 +59,10 @@ def untidy():
 
 def endless():
     """Two tasks, an experiment and the summary all call the loop."""
-    loop = "def power_at_level(*_):\n    open('loops', 'a').write('x')\n    while True: print(1)"
+    loop = (
+        "def power_at_level(*_):\n    import time\n    open('loops', 'a').write('x')\n"
+        "    while True: time.sleep(0.2), print('1' * 50_000)"
+    )
     return brief(solved(4, power_at_level=loop))
 
 
@@ -115,6 +120,7 @@ class TestOneClass:
     def test_an_endless_loop_runs_once_and_a_shell_command_never(self, marked_class):
         folder, _ = marked_class
         assert (folder / "autograded/Endless/lab4/loops").read_text() == "x"
+        assert (folder / "autograded/Endless/lab4" / LAB_4.name).stat().st_size < 500_000
         assert not list(folder.rglob("ran.txt"))
 
     def test_those_who_are_marked_have_feedback_and_the_rest_no_zero(self, marked_class):
@@ -159,7 +165,8 @@ def old(tmp_path):
     return tmp_path
 
 
-def test_a_course_of_the_old_version_keeps_its_marks_and_settings(old, capsys):
+def test_a_course_of_the_old_version_keeps_its_marks_and_settings(old, monkeypatch, capsys):
+    monkeypatch.setattr(grading, "ExecuteFairly", small_course.InProcess)
     folder = old / "course"
     rows = mark(
         "lab1",
@@ -181,14 +188,12 @@ def format_2(tmp_path):
     with zipfile.ZipFile(classroom.FORMAT_2) as archive:
         for member in archive.infolist():
             date = datetime(*member.date_time).timestamp()
-            os.utime(archive.extract(member, tmp_path), (date, date))
-    return tmp_path
+            os.utime(archive.extract(member, tmp_path / "format 2"), (date, date))
+    return tmp_path / "format 2"
 
 
-@pytest.mark.parametrize("kernel", [False, pytest.param(True, marks=pytest.mark.slow)])
-def test_a_course_of_format_2_opens_whole(format_2, monkeypatch, kernel):
-    if not kernel:
-        small_course.make_quick(monkeypatch)
+def test_a_course_of_format_2_opens_whole(format_2, monkeypatch):
+    small_course.make_quick(monkeypatch)
     folder = format_2 / "course"
     seed = (folder / course.CONTEST_SEED).read_bytes()
 
@@ -238,14 +243,6 @@ def test_a_course_of_format_3_opens_whole(tmp_path, monkeypatch):
         assert comment.comment == "A comment for Ann."
 
 
-@pytest.mark.slow
-def test_a_contest_of_format_2_keeps_its_score(format_2):
-    sheet = format_2 / "course/marks/lab6.csv"
-    before = read_sheet(sheet)["Ann Smith"]
-    mark("lab6", None, format_2 / "course")
-    assert read_sheet(sheet)["Ann Smith"] == before and before["rank"] == "1"
-
-
 def test_the_picture_of_a_model_answer_is_not_released(tmp_path, monkeypatch):
     small_course.make_quick(monkeypatch)
     small, lab = small_course.Course(tmp_path), small_course.source()
@@ -285,34 +282,42 @@ def test_nbgrader_itself_still_works_and_a_failed_release_loses_nothing(old):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("lab", [2, 3, 4, 5, 6])
+@pytest.mark.parametrize("lab", range(1, 7))
 def test_a_lab_filled_in_under_the_old_version_earns_full_marks(old, lab):
     """Lab 6 meets the tests of the old version, with which that course released it."""
     source = helpers.SOURCES[lab - 1]
     write_files(old / "work", {"bo.ipynb": (old / "filled" / source.name).read_bytes()})
-    rows = mark(f"lab{lab}", old / "work", old / "course")
+    rows = mark(f"lab{lab}", old / "work", old / "course", drop=["ada", "Smith, Ann"] * (lab == 1))
     assert [(row.status, row.auto_score) for row in rows if row.id == "bo"] == [("marked", 10)]
     run = old / "course/autograded/bo" / f"lab{lab}" / source.name
     assert '"output_type": "error"' not in run.read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
-def test_the_contest_is_ranked_on_the_courses_seed(old, capsys):
-    folder = course.prepare(ROOT, PYTHON, old / "new")
-    assert int((folder / course.CONTEST_SEED).read_text()) > 2**20
-    (folder / course.CONTEST_SEED).write_text("31415926")  # the same for every run of this test
-    simple = solved(6, design=helpers.styles(LAB_6)["design", "equal_pilots"])
-    classroom.with_cell(simple, "import os; os.chdir(os.sep)", "design")
-    work = {}
-    for name, entry in ("ann", simple), ("bo", helpers.read(old / "filled" / LAB_6.name)):
-        entry.cells = [cell for cell in entry.cells if "lab.ready" not in cell.source]
-        work[f"{name}.ipynb"] = saved(entry)
-    mark("lab6", write_files(old / "work", work), folder)
-    rows = read_sheet(folder / "marks" / "lab6.csv").values()
-    assert [(row["auto_score"], row["rank"]) for row in rows] == [("6", "2"), ("10", "1")]
+def test_a_contest_of_format_2_keeps_its_score_and_is_ranked_on_its_seed(format_2, old, capsys):
+    sheet = (folder := format_2 / "course") / "marks/lab6.csv"
+    before, seed = read_sheet(sheet)["Ann Smith"], (folder / course.CONTEST_SEED).read_text()
+    assert (
+        course.run_nbgrader(ROOT, PYTHON, ["generate_assignment", "lab6", "--force"], folder) == 0
+    )
+    entry = helpers.read(old / "filled" / LAB_6.name)
+    entry.cells = [cell for cell in entry.cells if "lab.ready" not in cell.source]
+    classroom.with_cell(entry, "import os; os.chdir(os.sep)", "design")
+    mark("lab6", write_files(old / "work", {"al.ipynb": saved(entry)}), folder)
+
+    rows = read_sheet(sheet)
+    assert rows["Ann Smith"] == before | {"rank": "2"} and before["auto_score"] == "6"
+    assert (rows["al"]["auto_score"], rows["al"]["rank"]) == ("10", "1")
     assert " 1. +0." in capsys.readouterr().out
-    run = (folder / "autograded/bo/lab6" / LAB_6.name).read_text(encoding="utf-8")
-    assert '"output_type": "error"' not in run and "31415926" not in run
+    run = (folder / "autograded/al/lab6" / LAB_6.name).read_text(encoding="utf-8")
+    assert '"output_type": "error"' not in run and seed.strip() not in run
+
+
+def test_each_course_has_a_seed_of_its_own(tmp_path, monkeypatch):
+    small_course.make_quick(monkeypatch)
+    folders = (course.prepare(ROOT, PYTHON, tmp_path / name) for name in "aba")
+    first, second, again = (int((f / course.CONTEST_SEED).read_text()) for f in folders)
+    assert first == again != second and first > 2**20
 
 
 @pytest.mark.parametrize(
@@ -328,6 +333,25 @@ def test_a_wrong_command_is_explained(old, monkeypatch, capsys, lab, download, w
     monkeypatch.setattr("os.environ", {"HWSN_CALLED_FROM": str(old)})
     assert main([lab, download, "--course", "course"]) == 1
     assert words in capsys.readouterr().err
+
+
+def test_a_download_that_calls_the_library_is_flagged_and_keeps_its_score(tmp_path, monkeypatch):
+    """With a real kernel, whatever the browser's was called."""
+    monkeypatch.setattr(course, "run_module", lambda *_, **__: create(tmp_path / "course"))
+    call = (
+        "def error_variance(pilot_power, fading_var, head_link_var):\n"
+        "    link = lab2.one_link(fading_var, head_link_var)\n"
+        "    return hwsn.channel_error_var(link, pilot_power)[0]"
+    )
+    work = helpers.submission(
+        classroom.downloaded("0.3", 2), helpers.solutions(LAB_2) | {"error_variance": call}
+    )
+    work.cells = [cell for cell in brief(work).cells if "lab.ready" not in cell.source]
+    work.metadata.kernelspec.name = "python"
+    write_files(tmp_path, {"ann.ipynb": saved(work)})
+    (row,) = mark("lab2", tmp_path / "ann.ipynb", tmp_path / "course")
+    assert (row.status, row.auto_score, row.total) == ("check", 10, 10)
+    assert row.note.startswith("error_variance calls hwsn.channel_error_var")
 
 
 def test_a_second_run_in_one_course_is_refused(old, monkeypatch, capsys):

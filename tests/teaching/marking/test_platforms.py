@@ -6,8 +6,8 @@ import zipfile
 
 import pytest
 
-from tests.teaching import classroom, small_course
-from tests.teaching.small_course import WRONG, Course, moodle
+from tests.teaching import classroom
+from tests.teaching.small_course import WRONG, moodle
 from tools.process import TaskError
 from tools.teaching.marking import platforms, term, uploads
 from tools.teaching.marking.rows import Row
@@ -151,12 +151,6 @@ def test_the_column_can_be_named(tmp_path):
 def test_a_sheet_that_cannot_be_filled_says_why(tmp_path, text, words):
     with pytest.raises(TaskError, match=words):
         read(tmp_path, text)
-
-
-@pytest.fixture
-def course(tmp_path, monkeypatch):
-    small_course.make_quick(monkeypatch)
-    return Course(tmp_path, ["lab1", "lab2"])
 
 
 def pages(course):

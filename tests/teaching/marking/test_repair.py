@@ -1,6 +1,7 @@
 """A mended notebook has each of nbgrader's cells once, and its tests meet the student's work."""
 
 import contextlib
+import functools
 import zipfile
 
 import nbformat
@@ -11,6 +12,7 @@ from tests.labs import helpers
 from tests.teaching import classroom
 from tests.teaching.classroom import (
     blank,
+    downloaded,
     retyped,
     solved,
     stripped,
@@ -19,21 +21,27 @@ from tests.teaching.classroom import (
     without,
 )
 from tools.teaching.marking import ours
-from tools.teaching.marking.cells import read_cells
+from tools.teaching.marking.cells import Cell, read_cells
 from tools.teaching.marking.repair import repair
 from tools.teaching.marking.template import Template
 
+VALIDATOR = MetadataValidator()
 TASK, QUESTION = "lmmse_weights", "standard_errors"
 RIGHT, CHECK = classroom.uncommented(helpers.SOURCES[0])[TASK], f"lab.check({TASK})"
 STUB = helpers.answer_cells(blank(), "code")[TASK].source
 WRONG = RIGHT.replace("source_var * gains)", "gains)")
 
 
+@functools.cache
+def template_of(lab):
+    return Template(blank(lab))
+
+
 def mend(notebook, lab=1):
-    template = Template(blank(lab))
+    template = template_of(lab)
     repaired = repair(read_cells(classroom.saved(notebook)), template)
     nbformat.validate(repaired.notebook)
-    MetadataValidator().validate_nb(repaired.notebook)
+    VALIDATOR.validate_nb(repaired.notebook)
     labels = [helpers.grading(cell).get("grade_id") for cell in repaired.notebook.cells]
     assert sorted(filter(None, labels)) == sorted(template.slots)
     return repaired
@@ -124,7 +132,7 @@ def test_every_answer_is_found_in_a_lab_of_the_old_version(lab, damage):
         old = nbformat.reads(archive.read(f"filled/{helpers.SOURCES[lab - 1].name}"), 4)
     answers = helpers.answer_cells(old, "code") | helpers.answer_cells(old, "markdown")
     # With the same cells, plain `nbgrader autograde` can mark it too.
-    assert list(Template(old).slots) == list(Template(blank(lab)).slots)
+    assert list(Template(old).slots) == list(template_of(lab).slots)
     new = mend(damage(old), lab).notebook
     assert all(new.cells[classroom.index(new, k)].source == answers[k].source for k in answers)
 
@@ -197,11 +205,6 @@ def test_a_comment_in_a_task_leaves_the_marks_for_written_answers_alone():
     assert first.versions[QUESTION] == second.versions[QUESTION]
 
 
-def downloaded(version, lab):
-    with zipfile.ZipFile(classroom.DOWNLOADS) as archive:
-        return nbformat.reads(archive.read(f"{version}/{helpers.SOURCES[lab - 1].name}"), 4)
-
-
 @pytest.mark.parametrize("lab", range(1, 7))
 @pytest.mark.parametrize("version", ["0.1", "0.2", "0.3"])
 def test_no_word_in_a_download_of_any_release_is_taken_for_the_students(version, lab):
@@ -233,4 +236,7 @@ def test_a_passage_that_a_lab_loses_is_remembered(tmp_path, monkeypatch):
     ours.RETIRED.write_text("earlier\n")
     old = with_cell(blank(), "Old words.", kind="markdown")
     ours.retire(classroom.saved(old), classroom.saved(blank()))
-    assert set(ours.RETIRED.read_text().split()) == {"earlier", ours.key("Old words.")}
+    assert set(ours.RETIRED.read_text().split()) == {
+        "earlier",
+        *ours.passages([Cell("raw", "Old  words")]),
+    }

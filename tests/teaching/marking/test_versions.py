@@ -7,20 +7,13 @@ import shutil
 import pytest
 from nbgrader import converters
 
-from tests.teaching import classroom, small_course
+from tests.teaching import classroom
 from tests.teaching.classroom import saved, with_cell
-from tests.teaching.small_course import CRASH, RIGHT, WRONG, Course, InProcess, moodle
+from tests.teaching.small_course import ANN, CRASH, RIGHT, WRONG, InProcess, moodle
 from tools.process import TaskError
 from tools.teaching.marking import grading
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlalchemy.exc.SAWarning")
-ANN = "Ann Smith_11"
-
-
-@pytest.fixture
-def course(tmp_path, monkeypatch):
-    small_course.make_quick(monkeypatch)
-    return Course(tmp_path)
 
 
 def random_downloads(course, rng, canvas):
@@ -54,7 +47,7 @@ def test_any_order_of_the_same_downloads_ends_in_the_same_sheet(course, tmp_path
     downloads, sheets = random_downloads(course, rng, canvas=seed % 2), []
     shuffled = rng.sample([*downloads, rng.choice(downloads)], len(downloads) + 1)
     for number, order in enumerate([downloads, downloads[::-1], shuffled]):
-        other = Course(tmp_path / str(number))
+        other = course.copy(tmp_path / str(number))
         for download in order:
             other.mark(download)
         sheets.append((other.table("lab1.csv"), other.table("term.csv")))
@@ -91,27 +84,25 @@ def test_canvas_numbers_its_uploads_and_that_overrules_the_dates(course):
     assert (row.status, row.auto_score) == ("marked", 10) and "late" in row.note
 
 
-def test_newer_files_with_less_work_are_flagged(course):
-    course.mark({moodle(ANN): course.work()}, day=1)
-    row = course.mark({moodle(ANN): course.work(why=None)}, day=2)[ANN]
+def test_newer_files_with_less_work_are_flagged(marked):
+    row = marked.mark({moodle(ANN): marked.work(why=None)}, day=2)[ANN]
     assert row.status == "check" and "An earlier version holds more work" in row.note
 
 
-def test_new_tests_are_run_on_everyone(course, capsys):
-    course.mark({moodle(ANN): course.work(), moodle("Cy_3"): course.work(WRONG, "So.")})
-    course.by_hand(ANN, why=2, how=2)
-    course.by_hand("Cy_3", why=1, how=1)
-    course.release(test="double(0) == 0", points=8)
-    rows = course.mark({moodle("Bo_2"): course.work(why="Late.")}, day=2)
+def test_new_tests_are_run_on_everyone(marked, capsys):
+    marked.mark({moodle("Cy_3"): marked.work(WRONG, "So.")})
+    marked.by_hand("Cy_3", why=1, how=1)
+    marked.release(test="double(0) == 0", points=8)
+    rows = marked.mark({moodle("Bo_2"): marked.work(why="Late.")}, day=2)
     assert {id: (row.auto_score, row.finished, row.out_of) for id, row in rows.items()} == {
-        ANN: (8, 12, 12),
+        ANN: (8, 11, 12),
         "Bo_2": (8, None, 12),
         "Cy_3": (8, 10, 12),
     }
     assert "Ann Smith: 10 to 8\n  Cy: 0 to 8" in capsys.readouterr().out
 
-    course.release(test="double(0) == 0", points=8, words=1)
-    row = course.mark()[ANN]
+    marked.release(test="double(0) == 0", points=8, words=1)
+    row = marked.mark()[ANN]
     assert row.total is None and "changed since you marked how, why" in row.note
 
 
@@ -146,12 +137,10 @@ def test_a_hand_mark_holds_only_for_the_answer_that_it_was_given_to(course, chan
     assert course.mark()[ANN].finished == 11.5
 
 
-def test_a_crash_between_two_versions_hides_no_change(course):
-    course.mark({moodle(ANN): course.work()}, day=1)
-    course.by_hand(ANN, why=2, how=1)
-    row = course.mark({moodle(ANN): course.work(CRASH, "Other.")}, day=2)[ANN]
+def test_a_crash_between_two_versions_hides_no_change(marked):
+    row = marked.mark({moodle(ANN): marked.work(CRASH, "Other.")}, day=2)[ANN]
     assert (row.status, row.auto_score) == ("not marked", None)
-    row = course.mark({moodle(ANN): course.work(why="Other.")}, day=3)[ANN]
+    row = marked.mark({moodle(ANN): marked.work(why="Other.")}, day=3)[ANN]
     assert row.total is None and "since you marked why by hand" in row.note
 
 
@@ -174,27 +163,23 @@ def test_words_in_a_pdf_wait_for_a_mark(course):
     assert course.mark(files | {moodle(ANN, "words.pdf"): b"%PDF 2"}, day=2)[ANN].total is None
 
 
-def test_a_new_surname_keeps_the_row_the_marks_and_the_added_columns(course):
-    course.mark({moodle(ANN): course.work()}, day=1)
-    course.by_hand(ANN, why=2, how=1)
-    (course.folder / "marks/lab1.csv").write_text(f"id,oral\n{ANN},4\n")
-    rows = course.mark({moodle("Ann Jones_11"): course.work()}, day=2)
+def test_a_new_surname_keeps_the_row_the_marks_and_the_added_columns(marked):
+    (marked.folder / "marks/lab1.csv").write_text(f"id,oral\n{ANN},4\n")
+    rows = marked.mark({moodle("Ann Jones_11"): marked.work()}, day=2)
     assert {id: row.finished for id, row in rows.items()} == {"Ann Jones_11": 13}
-    assert course.table("lab1.csv")[1][-1] == "4"
+    assert marked.table("lab1.csv")[1][-1] == "4"
     for step in "autograded", "feedback":
-        assert [path.name for path in (course.folder / step).iterdir()] == ["Ann Jones_11"]
+        assert [path.name for path in (marked.folder / step).iterdir()] == ["Ann Jones_11"]
 
 
-def test_a_new_surname_after_a_crash_leaves_no_marks_behind(course):
-    good, crash = course.work(), course.work(CRASH)
-    course.mark({moodle(ANN): good}, day=1)
-    course.by_hand(ANN, why=2, how=1)
-    course.mark({moodle("Ann Jones_11"): good}, day=2)
-    course.mark({moodle("Ann Jones_11"): crash}, day=3)
-    course.mark({moodle(ANN): crash}, day=4)
-    rows = course.mark({moodle(ANN): good}, day=5, newest=True)
+def test_a_new_surname_after_a_crash_leaves_no_marks_behind(marked):
+    good, crash = marked.work(), marked.work(CRASH)
+    marked.mark({moodle("Ann Jones_11"): good}, day=2)
+    marked.mark({moodle("Ann Jones_11"): crash}, day=3)
+    marked.mark({moodle(ANN): crash}, day=4)
+    rows = marked.mark({moodle(ANN): good}, day=5, newest=True)
     assert {id: row.total for id, row in rows.items()} == {ANN: 13}
-    assert list(course.mark({"Ann Jones.ipynb": good}, day=6)) == [ANN]
+    assert list(marked.mark({"Ann Jones.ipynb": good}, day=6)) == [ANN]
 
 
 def test_work_sent_by_name_goes_to_its_owner_and_never_to_a_namesake(course):
@@ -250,23 +235,19 @@ def test_identical_notebooks_are_noted_and_cost_nothing(course):
     assert [id for id in rows if "same" in rows[id].note] == ["a", "b"]
 
 
-def test_a_run_of_nbgrader_itself_is_noticed(course):
-    course.mark({"ann.ipynb": course.work()})
-    course.by_hand("ann", why=2, how=1)
-    course.mark()
-    other = {"submitted/ann/lab1/lab1.ipynb": saved(course.work(why="Second thoughts."))}
-    classroom.write_files(course.folder, other)
-    grading.Assignment(course.folder, "lab1")._run(converters.Autograde, "ann")
-    row = course.mark()["ann"]
+def test_a_run_of_nbgrader_itself_is_noticed(marked):
+    marked.mark()
+    other = {f"submitted/{ANN}/lab1/lab1.ipynb": saved(marked.work(why="Second thoughts."))}
+    classroom.write_files(marked.folder, other)
+    grading.Assignment(marked.folder, "lab1")._run(converters.Autograde, ANN)
+    row = marked.mark()[ANN]
     assert "since you marked why by hand" in row.note and "`mark` did not make" in row.note
 
 
-def test_lost_records_lose_no_mark_and_damaged_ones_stop_the_run(course):
-    whole = {moodle(ANN): course.work()}
-    course.mark(whole)
-    course.by_hand(ANN, why=2, how=1)
-    (course.folder / "marks/records/lab1/ledger.json").write_text("{")
+def test_lost_records_lose_no_mark_and_damaged_ones_stop_the_run(marked):
+    whole = {moodle(ANN): marked.work()}
+    (marked.folder / "marks/records/lab1/ledger.json").write_text("{")
     with pytest.raises(TaskError, match="is damaged"):
-        course.mark(whole)
-    shutil.rmtree(course.folder / "marks/records")
-    assert {id: row.finished for id, row in course.mark(whole).items()} == {ANN: 13}
+        marked.mark(whole)
+    shutil.rmtree(marked.folder / "marks/records")
+    assert {id: row.finished for id, row in marked.mark(whole).items()} == {ANN: 13}

@@ -131,44 +131,36 @@ def _parser() -> argparse.ArgumentParser:
         description="Mark a class's lab, and write the sheets and the feedback in course/marks/. "
         "This runs the students' code with your permissions. See docs/teaching.md.",
     )
-    add = parser.add_argument
+    here, add = Path(os.environ.get("HWSN_CALLED_FROM", ".")), parser.add_argument
+
+    def path(text: str) -> Path:
+        return (here / text).resolve()
+
     add("lab", metavar="LAB", help="lab1 to lab6")
-    add("submissions", metavar="SUBMISSIONS", nargs="?", help="a zip, a folder or a notebook")
-    add("--sheet", metavar="FILE", help="fill a copy of Moodle's worksheet or Canvas's gradebook")
+    add("download", metavar="SUBMISSIONS", nargs="?", type=path, help="a zip, folder or notebook")
+    add("--sheet", metavar="FILE", type=path, help="Moodle's worksheet or Canvas's gradebook")
     add("--column", metavar="TEXT", help="part of the lab's heading in Canvas's gradebook")
-    add("--accept", metavar="ID", action="append", help="you have checked this student's row")
-    add("--drop", metavar="ID", action="append", help="leave out this row")
+    add("--accept", metavar="ID", action="append", default=[], help="you have checked this row")
+    add("--drop", metavar="ID", action="append", default=[], help="leave out this row")
     add("--newest", action="store_true", help="mark these files, whatever their dates")
     add("--again", action="store_true", help="run unchanged notebooks again too")
-    add("--course", metavar="FOLDER", help="another course folder than course/")
+    add("--course", dest="folder", type=path, default=ROOT / "course", help="in place of course/")
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Do what the command line asks, and return the exit status."""
     options = _parser().parse_intermixed_args(arguments)
-    here = Path(os.environ.get("HWSN_CALLED_FROM", "."))
     os.environ.update(child_environment(Path(sys.executable)))  # the kernels inherit it
     warnings.filterwarnings("ignore", module="nbgrader|nbconvert|nbformat|sqlalchemy")
     LOG.propagate = False
-    download = (here / options.submissions).resolve() if options.submissions else None
-    folder = (here / options.course).resolve() if options.course else ROOT / "course"
-    lock = filelock.FileLock(folder / ".marking.lock")  # the labs share a gradebook and term.csv
+    download, folder = options.download, options.folder
     try:
         if download and folder.is_relative_to(download):
             raise TaskError(f"{download} holds the course itself. Name the folder of submissions.")
-        lock.acquire(blocking=False)
-        mark(
-            options.lab,
-            download,
-            folder,
-            sheet=here / options.sheet if options.sheet else None,
-            column=options.column,
-            again=options.again,
-            newest=options.newest,
-            accept=options.accept or (),
-            drop=options.drop or (),
-        )
+        # All the labs share one gradebook and one term.csv.
+        with filelock.FileLock(folder / ".marking.lock", timeout=0):
+            mark(**vars(options))
     except filelock.Timeout:
         print(f"\nmark: another run is marking {folder}. Wait for it to end.", file=sys.stderr)
         return 1
@@ -178,8 +170,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("\nmark: interrupted. Run it again to carry on from here.", file=sys.stderr)
         return 130
-    finally:
-        lock.release()
     return 0
 
 

@@ -57,7 +57,8 @@ def give_way(ledger: Ledger, text_of: Callable[[Handin], str]) -> None:
     real = [handin for handin in ledger.handins.values() if not handin.adopted]
     ids = {handin.sender.id for handin in real}
     for old in [handin for handin in ledger.handins.values() if handin.adopted]:
-        found = [h for h in real if _is_same_sender(h.sender, old.sender)]
+        number = old.sender.number or None
+        found = [h for h in real if h.sender.id == old.sender.id or h.sender.number == number]
         if old.paths:
             if not found and old.sender.id not in ids:
                 found = [h for h in real if _ascii(old.paths) & _ascii(h.paths)]
@@ -69,10 +70,6 @@ def give_way(ledger: Ledger, text_of: Callable[[Handin], str]) -> None:
                     record.shown = found[-1].key
                 for given in record.judged.values():
                     given[0] = found[-1].key if given[0] == old.key else given[0]
-
-
-def _is_same_sender(one: Sender, other: Sender) -> bool:
-    return one.id == other.id or (bool(one.number) and one.number == other.number)
 
 
 def _ascii(paths: list[list[str]]) -> set[str]:

@@ -10,18 +10,14 @@ from tools.teaching.marking.tables import decode
 
 @dataclass(eq=False)
 class Cell:
-    """What the marking needs of a cell.
-
-    `label` is nbgrader's name for it, if it has one. The first cell of a download, whose text
-    depends on the site, carries that text again as `handed_out`.
-    """
+    """What the marking needs of a cell."""
 
     kind: str
     source: str
-    label: str = ""
+    label: str = ""  # nbgrader's name for it
     id: str = ""
     attachments: dict[str, Any] = field(default_factory=dict)
-    handed_out: str = ""
+    handed_out: str = ""  # a download's first cell, which depends on the site, carries its own text
 
 
 def read_cells(content: bytes) -> list[Cell]:

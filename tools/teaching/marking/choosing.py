@@ -1,5 +1,7 @@
 """Find the notebook to mark among a student's files, by what they hold and not by their names."""
 
+import contextlib
+import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -18,10 +20,6 @@ _MOST_FILES = 5000
 _EMPTY_PAGE = re.compile(rb"(?:\s|&nbsp;|<(?!img)[^<>]*>)*+")  # online text that was left blank
 
 
-class NothingToMark(Exception):
-    """The student has no notebook that can be marked. The message is the sheet's note."""
-
-
 @dataclass
 class Choice:
     """The file to mark, its mended copy, and the files to put beside that."""
@@ -30,11 +28,6 @@ class Choice:
     cells: list[Cell]
     repaired: Repaired
     companions: dict[str, bytes] = field(default_factory=dict)
-
-    @property
-    def work(self) -> int:
-        """How many tasks and questions were attempted."""
-        return len(self.repaired.attempted) + len(self.repaired.answered)
 
     @property
     def is_backup(self) -> bool:
@@ -49,10 +42,10 @@ def choose(files: list[File], template: Template, faults: Sequence[str] = ()) ->
     if not copies:
         names = ", ".join(file.parts[-1] for file in others[:5]) + ", ..." * (len(others) > 5)
         absent = f"No copy of this lab is among the files: {names}." if others else "No files."
-        raise NothingToMark(" ".join(faults) or absent)
-    best = max(copies, key=lambda c: (c.work, not c.is_backup, c.file.date, c.file.parts))
-    if faults and not best.work:
-        raise NothingToMark(" ".join([*faults, f"{best.file.parts[-1]} is blank."]))
+        raise TaskError(" ".join(faults) or absent)
+    best = max(copies, key=lambda c: (c.repaired.work, not c.is_backup, c.file.date, c.file.parts))
+    if faults and not best.repaired.work:
+        raise TaskError(" ".join([*faults, f"{best.file.parts[-1]} is blank."]))
 
     answered = set(best.repaired.answered)
     _gather(
@@ -67,7 +60,7 @@ def choose(files: list[File], template: Template, faults: Sequence[str] = ()) ->
             continue
         if other.repaired.text == best.repaired.text:
             notes.append(f"{other.file.path} is the same notebook.")
-        elif other.work:
+        elif other.repaired.work:
             doubts.append(f"{other.file.path} also holds work, and was not marked.")
         else:
             notes.append(f"{other.file.path} is a blank copy, and was passed over.")
@@ -78,16 +71,13 @@ def require_copy(files: list[File], template: Template, label: str) -> None:
     """Refuse a download in which no one has a copy of the lab. It is most likely another lab's."""
     faults = []
     for file in files:
-        try:
+        with contextlib.suppress(TaskError):
             copies, _, unreadable = _sort_out([file], template)
-        except NothingToMark as error:
-            copies, unreadable = [], [str(error)]
-        if copies:
-            return
-        faults += unreadable
-    raise TaskError(
-        " ".join([f"{label} holds no copy of this lab, so nothing has changed.", *faults[:3]])
-    )
+            if copies:
+                return
+            faults += unreadable
+    refusal = f"{label} holds no copy of this lab, so nothing has changed."
+    raise TaskError(" ".join([refusal, *faults[:3]]))
 
 
 def _gather(best: Choice, others: list[File], template: Template) -> None:
@@ -110,7 +100,7 @@ def _gather(best: Choice, others: list[File], template: Template) -> None:
 
 def _sort_out(files: list[File], template: Template) -> tuple[list[Choice], list[File], list[str]]:
     """Return the copies of the lab, the other files, and what was wrong with the unreadable."""
-    copies, others, faults = [], [], []
+    copies, others, faults, limit = [], [], [], downloads.FILE_LIMIT_MB
     queue, unpacked = [(file, 0) for file in files], 0
     for file, depth in queue:
         if not file.read:
@@ -118,13 +108,12 @@ def _sort_out(files: list[File], template: Template) -> tuple[list[Choice], list
         try:
             content = file.read()
             unpacked += len(content) if depth else 0
-            if unpacked > downloads.FILE_LIMIT_MB * 10**6 or len(queue) > _MOST_FILES:
-                raise NothingToMark(
-                    f"The files are refused: the limits are {_MOST_FILES:,} files, and "
-                    f"{downloads.FILE_LIMIT_MB} MB in zips."
-                )
+            if unpacked > limit * 10**6 or len(queue) > _MOST_FILES:
+                limits = f"{_MOST_FILES:,} files, and {limit} MB in zips"
+                raise TaskError(f"The files are refused: the limits are {limits}.")
             if file.path.lower().endswith(".zip") and depth < _DEEPEST_ZIP:
-                queue += [(member, depth + 1) for member in downloads.inside(file, content)]
+                inside = downloads.members(io.BytesIO(content), file.path, file.parts, limit)
+                queue += [(member, depth + 1) for member in inside]
             elif (choice := _as_copy(file, content, template)) is not None:
                 copies.append(choice)
             else:

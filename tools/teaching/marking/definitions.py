@@ -4,6 +4,7 @@ import ast
 import builtins
 import functools
 import re
+import symtable
 import warnings
 from dataclasses import dataclass
 
@@ -14,15 +15,12 @@ _DEFINING = (ast.FunctionDef, ast.ClassDef, ast.Import, ast.ImportFrom, ast.Assi
 
 @dataclass(frozen=True)
 class Definition:
-    """A function, class, import or assignment at the top level of a cell.
-
-    `is_stub` is true of a function that only raises NotImplementedError, as it was handed out.
-    """
+    """A function, class, import or assignment at the top level of a cell."""
 
     code: str
     names: frozenset[str]
     needs: frozenset[str]
-    is_stub: bool
+    is_stub: bool  # a function that only raises NotImplementedError, as it was handed out
 
 
 @functools.lru_cache(maxsize=1024)
@@ -51,34 +49,21 @@ def mentions_definition(source: str, name: str) -> bool:
 
 
 def _definition(node: ast.stmt, lines: list[str]) -> Definition:
-    bound: set[str] = set()
-    used: set[str] = set()
-    for part in ast.walk(node):
-        if isinstance(part, ast.Name):
-            (used if isinstance(part.ctx, ast.Load) else bound).add(part.id)
-        elif isinstance(part, ast.arg):
-            bound.add(part.arg)
-        elif isinstance(part, ast.alias):
-            bound.add((part.asname or part.name).split(".")[0])
-        elif isinstance(part, ast.FunctionDef | ast.ClassDef):
-            bound.add(part.name)
     first = min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
+    try:
+        scopes = [symtable.symtable(ast.unparse(node), "cell", "exec")]
+    except SyntaxError:  # such as a repeated argument, which the parser lets through
+        scopes = []
+    names = {s.get_name() for top in scopes for s in top.get_symbols() if s.is_local()}
+    for scope in scopes:
+        scopes += scope.get_children()
+    used = {s.get_name() for scope in scopes for s in scope.get_symbols() if s.is_global()}
     return Definition(
         "\n".join(lines[first - 1 : node.end_lineno]),
-        frozenset(_names(node, bound)),
-        frozenset(used - bound - set(vars(builtins))),
+        frozenset(names),
+        frozenset(used - names - set(vars(builtins))),
         isinstance(node, ast.FunctionDef) and _only_raises(node),
     )
-
-
-def _names(node: ast.stmt, bound: set[str]) -> set[str]:
-    if isinstance(node, ast.FunctionDef | ast.ClassDef):
-        return {node.name}
-    if isinstance(node, ast.Assign | ast.AnnAssign):
-        targets = node.targets if isinstance(node, ast.Assign) else [node.target]
-        parts = (part for target in targets for part in ast.walk(target))
-        return {part.id for part in parts if isinstance(part, ast.Name)} & bound
-    return bound
 
 
 def _only_raises(function: ast.FunctionDef) -> bool:

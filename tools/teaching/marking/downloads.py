@@ -1,8 +1,6 @@
 """The files in a folder or a zip. They are only read, and a zip is never unpacked to disk."""
 
 import contextlib
-import io
-import os
 import re
 import zipfile
 import zlib
@@ -11,6 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from tools.process import TaskError
 from tools.teaching.marking.tables import decode
@@ -45,33 +44,21 @@ class File:
 def opened(download: Path) -> Iterator[list[File]]:
     """List the files of a folder or zip, or else the one file. Read them within the context."""
     if download.is_dir():
-        yield _without_litter(list(_walk(download)))
+        yield _without_litter([_file(path, download) for path in download.rglob("*")])
     elif not download.exists():
         raise TaskError(f"There is no folder, zip or notebook at {download}.")
     elif download.suffix.lower() != ".zip" and not zipfile.is_zipfile(download):
         # Moodle names the student by the folder.
-        in_folder = "_assignsubmission_" in download.parent.name
-        yield [_file(download, download.parts[-1 - in_folder :])]
+        yield [_file(download, download.parents["_assignsubmission_" in download.parent.name])]
     else:
         with download.open("rb") as stream:
-            yield _members(stream, download.name, (), CLASS_LIMIT_MB)
+            yield members(stream, download.name, (), CLASS_LIMIT_MB)
 
 
-def inside(archive: File, content: bytes) -> list[File]:
-    """List the files in a student's own zip, as if it were a folder."""
-    return _members(io.BytesIO(content), archive.path, archive.parts, FILE_LIMIT_MB)
-
-
-def _walk(folder: Path) -> Iterator[File]:
-    for parent, folders, names in os.walk(folder):
-        parts = Path(parent).relative_to(folder).parts
-        yield from (File((*parts, name)) for name in folders)
-        yield from (_file(Path(parent, name), (*parts, name)) for name in names)
-
-
-def _file(path: Path, parts: tuple[str, ...]) -> File:
+def _file(path: Path, folder: Path) -> File:
     date = f"{datetime.fromtimestamp(path.lstat().st_mtime):{DATE}}"
-    return File(parts, date, partial(_read_file, path))
+    read = None if path.is_dir() else partial(_read_file, path)
+    return File(path.relative_to(folder).parts, date, read)
 
 
 def _read_file(path: Path) -> bytes:
@@ -84,9 +71,8 @@ def _read_file(path: Path) -> bytes:
         raise Unreadable(f"{path.name} cannot be read: {error.strerror}.") from None
 
 
-def _members(
-    stream: io.BufferedIOBase, label: str, within: tuple[str, ...], limit_mb: int
-) -> list[File]:
+def members(stream: BinaryIO, label: str, within: tuple[str, ...], limit_mb: int) -> list[File]:
+    """List the files in a zip, as if it were the folder ``within``."""
     try:
         archive = zipfile.ZipFile(stream)
     except _BROKEN_ZIP:

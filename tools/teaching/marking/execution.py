@@ -9,14 +9,12 @@ from nbformat.v4 import new_code_cell
 from nbgrader import utils
 from nbgrader.preprocessors import Execute
 
+from tools.process import TaskError
+
 TIMED_OUT = "CellTimeoutError"  # nbgrader's name for the error of an interrupted cell
 
 _KERNEL_CODE = Path(__file__).with_name("kernel.py").read_text(encoding="utf-8")
 _MOST_PRINTED = 100_000  # characters in one cell; a loop that prints would fill the memory
-
-
-class KernelLost(Exception):
-    """The notebook could not be run to its end. The message says at which cell."""
 
 
 class ExecuteFairly(Execute):
@@ -44,7 +42,7 @@ class ExecuteFairly(Execute):
             died = isinstance(error, DeadKernelError)
             what = "ended the kernel" if died else "ran out of time, and could not be interrupted"
             first_line = cell.source.strip().partition("\n")[0][:60]
-            raise KernelLost(f"The cell that starts `{first_line}` {what}.") from None
+            raise TaskError(f"The cell that starts `{first_line}` {what}.") from None
         return cell, resources
 
     def _review(self, cell: NotebookNode, index: int) -> None:

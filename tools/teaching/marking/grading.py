@@ -23,15 +23,11 @@ from traitlets.config.loader import PyFileConfigLoader
 from tools.process import ROOT, TaskError, say
 from tools.teaching.course import CONTEST_SEED, clear_model_pictures
 from tools.teaching.marking.cells import digest, read_cells
-from tools.teaching.marking.execution import ExecuteFairly, KernelLost
+from tools.teaching.marking.execution import ExecuteFairly
 from tools.teaching.marking.template import Template
 from tools.teaching.student_labs import student_version
 
 LOG = logging.getLogger(__name__)
-
-
-class NbgraderFailed(TaskError):
-    """A step of nbgrader's failed. The message says why."""
 
 
 class Assignment:
@@ -212,5 +208,5 @@ class Assignment:
             converter.start()
         except NbGraderException as error:
             cause = failures[0] if failures else error
-            named = isinstance(cause, KernelLost)
-            raise NbgraderFailed(str(cause) if named else f"nbgrader failed: {cause!r}") from None
+            named = isinstance(cause, TaskError)
+            raise TaskError(str(cause) if named else f"nbgrader failed: {cause!r}") from None

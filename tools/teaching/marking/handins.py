@@ -17,35 +17,21 @@ from tools.teaching.marking.students import Delivery, Sender
 class Handin:
     """One version of one student's work, however many downloads have held it.
 
-    Attributes
-    ----------
-    key
-        A digest of the student and of the files' contents.
-    first, last
-        The earliest and the latest date that the files have carried. Moodle dates a file by the
-        download, so the first says most about when it was handed in.
-    fetched
-        The earliest time of a download's own file. It only breaks ties.
-    names
-        The student's name under each id with which these files have come.
-    chosen
-        A date that overrules `first`, from ``--newest``.
-    adopted
-        Whether it was taken from the gradebook, and not from a download.
+    Moodle dates a file by the download, so `first` says most about when it was handed in.
     """
 
-    key: str
+    key: str  # a digest of the student and of the files' contents
     sender: Sender
-    first: str
-    last: str
-    fetched: float = 0
+    first: str  # the earliest date that the files have carried
+    last: str  # and the latest
+    fetched: float = 0  # the earliest time of a download's own file, which only breaks ties
     paths: list[list[str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     dates: list[str] = field(default_factory=list)
-    names: dict[str, str] = field(default_factory=dict)
-    chosen: str = ""
-    adopted: bool = False
+    names: dict[str, str] = field(default_factory=dict)  # the student's name under each id
+    chosen: str = ""  # a date that overrules `first`, from --newest
+    adopted: bool = False  # taken from the gradebook, and not from a download
     dropped: bool = False
 
 

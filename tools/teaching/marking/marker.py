@@ -8,11 +8,12 @@ from tqdm import tqdm
 from tools.process import TaskError
 from tools.teaching.marking import adopting, handins, handmarks, people, review, rows
 from tools.teaching.marking.cells import digest
-from tools.teaching.marking.choosing import Choice, NothingToMark, choose
-from tools.teaching.marking.grading import LOG, Assignment, NbgraderFailed
+from tools.teaching.marking.choosing import Choice, choose
+from tools.teaching.marking.grading import LOG, Assignment
 from tools.teaching.marking.handins import Handin
 from tools.teaching.marking.people import Student
 from tools.teaching.marking.records import Ledger, Record
+from tools.teaching.marking.repair import Repaired
 from tools.teaching.marking.rows import Findings, Row
 
 
@@ -30,7 +31,7 @@ class Marker:
 
     def mark(self, *, accept: Collection[str] = (), drop: Collection[str] = ()) -> list[Row]:
         """Return a row for everyone. ``accept`` and ``drop`` name students."""
-        adopting.give_way(self.ledger, self._text)
+        adopting.give_way(self.ledger, lambda handin: self._mended(handin.key).text)
         for name in drop:
             student = _named(name, self._students())
             self.ledger.dropped += filter(None, [student.number, *sorted(student.ids)])
@@ -42,29 +43,25 @@ class Marker:
         self.ledger.save()
         self._follow_names(students)
 
-        found: dict[Student, Findings] = {}
         for student in tqdm(students, desc=f"Marking {self.assignment.name}", unit="student"):
-            found[student] = findings = Findings(student.notes, student.doubts)
             try:
-                self._mark_one(student, findings)
-            except (NothingToMark, NbgraderFailed) as error:
-                findings.refusal = str(error)
+                self._mark_one(student, student.findings)
+            except TaskError as error:
+                student.findings.refusal = str(error)
             except Exception as error:
                 LOG.exception("Marking %s failed.", student.id)
-                findings.refusal = f"The marking failed, and the log says more: {error!r}"
-        table = [self._row(student, found, student in accepted) for student in students]
+                student.findings.refusal = f"The marking failed, and the log says more: {error!r}"
+        table = [self._row(student, students, student in accepted) for student in students]
         self.ledger.rows = sorted(table, key=lambda row: (row.student.casefold(), row.id))
         self.ledger.save()
         return self.ledger.rows
 
     def _students(self) -> list[Student]:
         kept = [handin for handin in self.ledger.handins.values() if not handin.dropped]
-        students = people.gather(kept, self._class_list(kept))
-        return students + ([] if self.ledger.listed else self._from_other_labs(students))
-
-    def _class_list(self, kept: list[Handin]) -> list[people.Listed]:
         gone = set(self.ledger.dropped) - {handin.sender.number for handin in kept}
-        return [line for line in self.ledger.listed.values() if line.number not in gone]
+        listed = [line for line in self.ledger.listed.values() if line.number not in gone]
+        students = people.gather(kept, listed)
+        return students + ([] if self.ledger.listed else self._from_other_labs(students))
 
     def _follow_names(self, students: list[Student]) -> None:
         """Move the entries that stand under an id which is no longer anyone's."""
@@ -82,28 +79,24 @@ class Marker:
             files = handins.files_of(handin, self.ledger.folder)
             try:
                 self._choices[handin.key] = choose(files, self.template, handin.faults)
-            except NothingToMark as error:
+            except TaskError as error:
                 self._choices[handin.key] = str(error)
             except Exception as error:
                 LOG.exception("Reading the files of %s failed.", handin.sender.id)
                 self._choices[handin.key] = f"Reading failed, and the log says more: {error!r}"
         return self._choices[handin.key]
 
-    def _text(self, handin: Handin) -> str:
-        choice = self._choice(handin)
-        return choice.repaired.text if isinstance(choice, Choice) else ""
-
-    def _answers(self, key: str) -> dict[str, str]:
+    def _mended(self, key: str) -> Repaired:
+        """Return the work in a hand-in. It is empty if there is none."""
         choice = self._choice(self.ledger.handins[key]) if key in self.ledger.handins else ""
-        return choice.repaired.versions if isinstance(choice, Choice) else {}
+        return choice.repaired if isinstance(choice, Choice) else Repaired()
 
     def _newest(self, student: Student, findings: Findings) -> Handin:
-        def work(handin: Handin) -> int:
-            choice = self._choice(handin)
-            return choice.work if isinstance(choice, Choice) else 0
+        mended = {handin.key: self._mended(handin.key) for handin in student.handins}
 
         def differ(one: Handin, other: Handin) -> bool:
-            return not self._text(one) or self._answers(one.key) != self._answers(other.key)
+            first, second = mended[one.key], mended[other.key]
+            return not first.text or first.versions != second.versions
 
         best, rivals = handins.newest(student.handins, differ)
         if len(student.handins) > 1:
@@ -113,16 +106,16 @@ class Marker:
         if rivals:
             date = max(rival.first for rival in rivals)
             findings.doubts.append(f"Another version, dated {date}, may be newer than this.")
-        if not best.chosen and work(best) < max(map(work, student.handins)):
+        if not best.chosen and mended[best.key].work < max(m.work for m in mended.values()):
             findings.doubts.append("An earlier version holds more work.")
         return best
 
     def _mark_one(self, student: Student, findings: Findings) -> None:
         if not student.handins:
-            raise NothingToMark(rows.ABSENT)
+            raise TaskError(rows.ABSENT)
         handin = self._newest(student, findings)
         if isinstance(choice := self._choice(handin), str):
-            raise NothingToMark(choice)
+            raise TaskError(choice)
         lab, id, repaired = self.assignment, student.id, choice.repaired
         findings.file, findings.handin = choice.file.path, handin.key
         record = self.ledger.records.setdefault(id, Record())
@@ -132,10 +125,10 @@ class Marker:
             self.ledger.save()
             lab.autograde(id, repaired.notebook, choice.companions)
         record.shown, record.run, record.result = handin.key, wanted, lab.result(id)
-        handmarks.review(lab, id, record, self._answers)
+        handmarks.review(lab, id, record, lambda key: self._mended(key).versions)
         self.ledger.save()
 
-        findings.text, findings.elsewhere = repaired.text * bool(choice.work), repaired.elsewhere
+        findings.text, findings.elsewhere = repaired.text * bool(repaired.work), repaired.elsewhere
         findings.notes += repaired.notes + handin.notes
         findings.notes += ["Canvas says that it was late."] * handin.sender.late
         findings.doubts += repaired.doubts
@@ -151,12 +144,13 @@ class Marker:
             try:
                 self.assignment.write_feedback(id)
                 record.told = digest(shown)
-            except NbgraderFailed as error:
+            except TaskError as error:
                 findings.doubts.append(f"No feedback page: {error}")
 
-    def _row(self, student: Student, found: dict[Student, Findings], accept: bool) -> Row:
-        findings, record = found[student], self.ledger.records.get(student.id, Record())
-        twins = sorted(s.name for s in found if s is not student and found[s].text == findings.text)
+    def _row(self, student: Student, students: list[Student], accept: bool) -> Row:
+        findings, record = student.findings, self.ledger.records.get(student.id, Record())
+        others = [other for other in students if other is not student]
+        twins = sorted(other.name for other in others if other.findings.text == findings.text)
         if twins and findings.text:
             findings.notes.append(f"The notebook is the same as that of {', '.join(twins)}.")
         doubts = {digest(findings.handin, doubt): doubt for doubt in findings.doubts}

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from tools.teaching.marking.handins import Handin
+from tools.teaching.marking.rows import Findings
 from tools.teaching.marking.students import CANVAS, LAB_WORD, safe
 
 _LAB = re.compile(rf"(?<![A-Za-z]){LAB_WORD}\d\d?(?!\d)")
@@ -31,8 +32,7 @@ class Student:
     ids: set[str] = field(default_factory=set)
     spellings: set[str] = field(default_factory=set)
     handins: list[Handin] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
 
 
 def gather(handins: Iterable[Handin], class_list: list[Listed]) -> list[Student]:
@@ -61,9 +61,9 @@ def gather(handins: Iterable[Handin], class_list: list[Listed]) -> list[Student]
     others = [s for s in sorted(others, key=lambda s: s.id) if not _join(s, numbered)]
     for one in others:
         if twins := [s.id for s in others if s is not one and s.spellings & one.spellings]:
-            one.doubts.append(f"This could be {' or '.join(twins)}.")
-        elif class_list and not one.doubts:
-            one.doubts.append("This name is not on the class list.")
+            one.findings.doubts.append(f"This could be {' or '.join(twins)}.")
+        elif class_list and not one.findings.doubts:
+            one.findings.doubts.append("This name is not on the class list.")
     return numbered + others
 
 
@@ -83,7 +83,7 @@ def _compare_with_list(student: Student, line: Listed) -> None:
     parts = set().union(*map(spellings, line.name.split()))
     agree = any(part in spelling for part in parts for spelling in student.spellings)
     if student.handins and not agree and f"{CANVAS} {line.number}" not in line.keys:
-        student.doubts.append(f"The download calls number {line.number} {student.name}.")
+        student.findings.doubts.append(f"The download calls number {line.number} {student.name}.")
     student.name = line.name
 
 
@@ -99,12 +99,13 @@ def _join(stranger: Student, numbered: list[Student]) -> bool:
     )
     if len(found) > 1:
         ids = " or ".join(sorted(student.id for student in found))
-        stranger.doubts.append(f"This could be {ids}. Give the file one of those names.")
+        stranger.findings.doubts.append(f"This could be {ids}. Give the file one of those names.")
     if len(found) != 1:
         return False
     (student,) = found
     if stranger.id not in student.ids:
-        student.notes.append(f"The work named {stranger.name} was taken as this student's.")
+        note = f"The work named {stranger.name} was taken as this student's."
+        student.findings.notes.append(note)
     if not student.handins:
         student.id = stranger.id  # it may be a login, which nbgrader's exchange needs
     student.handins += stranger.handins

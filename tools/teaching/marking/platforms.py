@@ -49,13 +49,12 @@ def read(path: Path, lab: str, column: str | None = None) -> Worksheet:
         if not all(table.header):
             raise ValueError("a column has no heading, or a row has too many cells")
         is_canvas = table.header[0].lower() in ("student", "lastname")
-        sheet = _canvas(table, lab, column) if is_canvas else _moodle(table)
+        return _canvas(table, lab, column) if is_canvas else _moodle(table)
     except ValueError as error:
         raise TaskError(
             f"{path.name} cannot be used: {error}.\n--sheet takes Moodle's grading worksheet or "
             "Canvas's gradebook export, best just as it was downloaded."
         ) from None
-    return sheet
 
 
 def _moodle(table: Table) -> Worksheet:

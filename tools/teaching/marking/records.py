@@ -16,36 +16,19 @@ FORMAT = 3
 
 @dataclass
 class Record:
-    """What goes with one student's entry in the gradebook.
+    """What goes with one student's entry in the gradebook."""
 
-    Attributes
-    ----------
-    shown
-        The key of the hand-in that the Formgrader shows.
-    run, result, told
-        Digests of the work and tests that were run, of the outcome, and of the feedback page.
-    judged
-        For each mark given by hand, the hand-in that it was given to, and on what scale.
-    accepted
-        Digests of the doubts that the instructor has looked into.
-    former_ids
-        The ids under which the entry stood before.
-    """
-
-    shown: str = ""
-    run: str = ""
-    result: str = ""
-    told: str = ""
-    judged: dict[str, list[str]] = field(default_factory=dict)
-    accepted: list[str] = field(default_factory=list)
-    former_ids: list[str] = field(default_factory=list)
+    shown: str = ""  # the key of the hand-in that the Formgrader shows
+    run: str = ""  # a digest of the work and the tests that were run
+    result: str = ""  # of the outcome
+    told: str = ""  # and of the feedback page
+    judged: dict[str, list[str]] = field(default_factory=dict)  # a hand mark's hand-in and scale
+    accepted: list[str] = field(default_factory=list)  # digests of doubts that were looked into
+    former_ids: list[str] = field(default_factory=list)  # under which the entry stood before
 
 
 class Ledger:
-    """One lab's hand-ins, class list and records, and the rows of its last complete run.
-
-    `dropped` holds the ids and numbers of those who have no row unless they hand in again.
-    """
+    """One lab's hand-ins, class list and records, and the rows of its last complete run."""
 
     def __init__(self, marks: Path, lab: str) -> None:
         self.folder = marks / "records" / lab
@@ -59,12 +42,9 @@ class Ledger:
                 fields["key"]: Handin(**fields | {"sender": Sender(**fields["sender"])})
                 for fields in stored.get("handins", [])
             }
-            self.listed = {
-                fields["number"]: Listed(**fields) for fields in stored.get("listed", [])
-            }
-            self.records = {
-                id: Record(**fields) for id, fields in stored.get("records", {}).items()
-            }
+            self.listed = {one["number"]: Listed(**one) for one in stored.get("listed", [])}
+            self.records = {id: Record(**one) for id, one in stored.get("records", {}).items()}
+            # The ids and numbers of those who have no row, unless they hand in again.
             self.dropped: list[str] = stored.get("dropped", [])
             self.rows = [Row(**fields) for fields in stored.get("rows", [])]
         except (ValueError, TypeError, KeyError, AttributeError):

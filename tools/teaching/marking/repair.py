@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 
 import nbformat
 
-from tools.teaching.marking import words
+from tools.teaching.marking import ours, words
 from tools.teaching.marking.cells import Cell, digest
 from tools.teaching.marking.definitions import Definition, definitions, mentions_definition
 from tools.teaching.marking.template import Template
@@ -22,33 +22,22 @@ _COPIED = "# Copied here by the marking, from elsewhere in this notebook."
 
 @dataclass
 class Repaired:
-    """A notebook that nbgrader can mark.
-
-    Attributes
-    ----------
-    attempted, answered
-        The tasks and the questions that hold some work.
-    notes, doubts
-        What was mended, and what the instructor should look at.
-    rewritten
-        The tasks of which there is more than one version.
-    elsewhere
-        The questions whose cells are empty, each with the places where its answer may be.
-    versions
-        For each task and question, a digest of all that the student gave in answer to it.
-    text
-        A digest of the student's cells, which the repairs do not change.
-    """
+    """A notebook that nbgrader can mark, and what the mending found."""
 
     notebook: nbformat.NotebookNode = field(default_factory=nbformat.v4.new_notebook)
-    attempted: list[str] = field(default_factory=list)
-    answered: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    rewritten: list[str] = field(default_factory=list)
-    elsewhere: dict[str, str] = field(default_factory=dict)
-    versions: dict[str, str] = field(default_factory=dict)
-    text: str = ""
+    attempted: list[str] = field(default_factory=list)  # the tasks that hold some work
+    answered: list[str] = field(default_factory=list)  # the questions that do
+    notes: list[str] = field(default_factory=list)  # what was mended
+    doubts: list[str] = field(default_factory=list)  # what the instructor should look at
+    rewritten: list[str] = field(default_factory=list)  # the tasks with several versions
+    elsewhere: dict[str, str] = field(default_factory=dict)  # where an empty answer may be
+    versions: dict[str, str] = field(default_factory=dict)  # a digest of each whole answer
+    text: str = ""  # a digest of the student's cells, which the repairs do not change
+
+    @property
+    def work(self) -> int:
+        """How many tasks and questions were attempted."""
+        return len(self.attempted) + len(self.answered)
 
 
 def repair(
@@ -114,7 +103,7 @@ class _Mender:
 
     def _keep_words(self, cell: Cell) -> None:
         """Show as text a cell that is about to go, if it holds words of the student's."""
-        if words.holds_words(cell, self.template.known):
+        if ours.holds_words(cell, self.template.known):
             shown = Cell("markdown", textwrap.indent(cell.source, "    "))
             self.cells.insert(self.cells.index(cell), shown)
 
@@ -215,11 +204,8 @@ class _Mender:
         homes = {label: cell for cell, label in self.placed.items()}
         replies = [cell for cells in self.replies.values() for cell in cells]
         tasks = [homes[task] for task in self.template.tasks]
-        written = [
-            cell
-            for cell in self.cells
-            if _COPIED not in cell.source and words.holds_words(cell, self.template.known)
-        ]
+        own_cells = [cell for cell in self.cells if _COPIED not in cell.source]
+        written = [cell for cell in own_cells if ours.holds_words(cell, self.template.known)]
         stray = [cell for cell in written if cell not in self.placed and cell not in replies]
         for number, (question, own) in enumerate(self.replies.items(), 1):
             signs = own + stray + [c for c in replies + tasks if words.mentions_question(c, number)]
@@ -249,13 +235,13 @@ class _Mender:
 
     def _node(self, number: int, cell: Cell) -> nbformat.NotebookNode:
         slot = self.template.slots.get(self.placed.get(cell, ""))
-        kind = slot.cell_type if slot else cell.kind
-        node = getattr(nbformat.v4, f"new_{kind}_cell")(cell.source, id=f"cell-{number}")
-        if slot:
-            node.metadata = copy.deepcopy(slot.metadata)
+        kind, about = (slot.cell_type, slot.metadata) if slot else (cell.kind, {})
+        # nbformat's own functions would load its schema again for every cell.
+        node = {"cell_type": kind, "id": f"cell-{number}", "source": cell.source, "metadata": about}
+        node |= {"outputs": [], "execution_count": None} if kind == "code" else {}
         if cell.attachments and kind == "markdown":
-            node.attachments = nbformat.from_dict(cell.attachments)
-        return node
+            node["attachments"] = cell.attachments
+        return nbformat.from_dict(node)
 
 
 def _version(cell: Cell, task: str) -> Definition | None:

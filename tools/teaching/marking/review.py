@@ -18,7 +18,12 @@ _CONTEST = re.compile(r"^Contest score: ([-+]\d+\.\d+) dB", re.MULTILINE)
 
 def explain(run: NotebookNode, repaired: Repaired, template: Template, findings: Findings) -> None:
     """Give every lost mark a reason."""
-    failed = failed_tasks(run)
+    failed: dict[str, str] = {}  # each with its cause, if that is not just a wrong answer
+    for cell in run.cells:
+        errors = [output for output in cell.get("outputs", []) if output.output_type == "error"]
+        if errors and is_grade(cell) and not is_solution(cell):
+            task = task_of(cell.metadata.nbgrader.grade_id)
+            failed[task] = failed.get(task) or _cause(errors)
     blank = [task for task in template.tasks if task not in repaired.attempted]
     if not repaired.attempted:
         findings.doubts.append("No task was attempted. Is this the right copy?")
@@ -41,17 +46,6 @@ def explain(run: NotebookNode, repaired: Repaired, template: Template, findings:
             findings.notes.append(f"{heading}: {', '.join(labels)}.")
     scores = _CONTEST.findall(_printed(run, "lab6.final"))  # in dB above the library
     findings.contest_db = float(scores[-1]) if scores else None
-
-
-def failed_tasks(notebook: NotebookNode) -> dict[str, str]:
-    """Return the tasks that lost marks, each with its cause if that is not just a wrong answer."""
-    causes: dict[str, str] = {}
-    for cell in notebook.cells:
-        errors = [output for output in cell.get("outputs", []) if output.output_type == "error"]
-        if errors and is_grade(cell) and not is_solution(cell):
-            task = task_of(cell.metadata.nbgrader.grade_id)
-            causes[task] = causes.get(task) or _cause(errors)
-    return causes
 
 
 def _cause(errors: list[NotebookNode]) -> str:

@@ -45,10 +45,7 @@ def write_lines(lines: list[Line], ours: list[str], path: Path, last: Collection
 
 
 def _table(path: Path) -> tables.Table | None:
-    def is_header(cells: list[str]) -> bool:
-        return bool({"id", "student"} & set(map(_column, cells)))
-
-    return tables.read(path, is_header) if path.exists() else None
+    return tables.read(path, lambda row: any(_column(cell) in ("id", "student") for cell in row))
 
 
 def _cell(value: object) -> str:
@@ -80,12 +77,11 @@ def _added_columns(
             # What two rows share says nothing about whose either is.
             index = _find(id * (times["id", id] == 1), name * (times["student", name] == 1), lines)
             earlier = typed if index is None else added.setdefault(index, typed)
-            if index is None or any(
-                a and b and a != b for a, b in zip(earlier, typed, strict=True)
-            ):
+            pairs = list(zip(earlier, typed, strict=True))
+            if index is None or any(a and b and a != b for a, b in pairs):
                 lost.append(id or name or "a row with no id")
             else:
-                added[index] = [a or b for a, b in zip(earlier, typed, strict=True)]
+                added[index] = [a or b for a, b in pairs]
     return [table.header[i] for i in theirs], added, lost
 
 

@@ -26,21 +26,13 @@ _NOT_IN_A_FOLDER_NAME = re.compile(r'[<>:"|?*/\\\x00-\x1f]|[. ]$')
 
 @dataclass
 class Sender:
-    """What a download says of one student.
-
-    Attributes
-    ----------
-    id
-        The name and number, fit for a folder. No namesake shares it.
-    number, upload
-        The platform's number for the student, and Canvas's for their latest file.
-    """
+    """What a download says of one student."""
 
     name: str
-    id: str
+    id: str  # the name and number, fit for a folder; no namesake shares it
     platform: str = ""
-    number: str = ""
-    upload: int = 0
+    number: str = ""  # the platform's number for the student
+    upload: int = 0  # Canvas's number for their latest file
     late: bool = False
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from bs4 import UnicodeDammit
 
+from tools.files import write_whole
 from tools.process import TaskError, say
 
 csv.field_size_limit(10**8)  # Moodle's sheet holds whole answers
@@ -23,7 +24,7 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     separator: str
-    has_bom: bool
+    encoding: str  # in which to write it again
 
 
 def decode(content: bytes, label: str = "", code_page: str = "cp1252") -> str:
@@ -31,9 +32,11 @@ def decode(content: bytes, label: str = "", code_page: str = "cp1252") -> str:
 
     Nothing in a file says which code page it is in, so only its owner can tell if that is right.
     """
+    if not content:
+        return ""
     read = UnicodeDammit(content, user_encodings=["utf-8", code_page, "latin-1"])
     text = read.unicode_markup or ""
-    if label and text and not str(read.original_encoding).startswith("utf"):
+    if label and not str(read.original_encoding).startswith("utf"):
         sample = list(dict.fromkeys(re.findall(r"\w*[^\x00-\x9f]+\w*", text)))[:5]
         say(
             f"Warning: {label} is not in UTF-8. Read as {read.original_encoding}, it has "
@@ -44,7 +47,7 @@ def decode(content: bytes, label: str = "", code_page: str = "cp1252") -> str:
 
 def read(path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
     """Return the table under the first line that passes for a header, if one does."""
-    content = path.read_bytes()
+    content = path.read_bytes() if path.exists() else b""
     text, found = decode(content, path.name), []
     for separator in ",;\t|":
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
@@ -57,9 +60,8 @@ def read(path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
     *_, separator, lines = min(found)
     columns = [c for c in itertools.zip_longest(*lines, fillvalue="") if "".join(c).strip()]
     header, *rows = map(list, zip(*columns, strict=True))
-    return Table(
-        [name.strip() for name in header], rows, separator, content.startswith(codecs.BOM_UTF8)
-    )
+    encoding = "utf-8-sig" if content.startswith(codecs.BOM_UTF8) else "utf-8"
+    return Table([name.strip() for name in header], rows, separator, encoding)
 
 
 def as_written(path: Path) -> Path:
@@ -76,14 +78,12 @@ def write(
     content, copy = text.getvalue().encode(encoding, "backslashreplace"), as_written(path)
     old = path.read_bytes() if path.exists() else b""
     is_edited = keep or not copy.exists() or copy.read_bytes() != old
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(content)
     try:
         if old and old != content and is_edited:
             names = (path.with_name(f"{path.stem}-edited-{n}.csv") for n in itertools.count(1))
             kept = path.rename(next(name for name in names if not name.exists()))
             say(f"You had edited {path.name}. Your version is kept as {kept.name}.")
-        partial.replace(path)
+        write_whole(path, content)
     except PermissionError:
         raise TaskError(f"Close {path}, and run this again. The marks are safe.") from None
     copy.write_bytes(content)

@@ -8,20 +8,13 @@ from nbgrader.utils import is_solution
 from tools.teaching.marking import ours
 from tools.teaching.marking.cells import Cell
 from tools.teaching.marking.definitions import mentions_definition
-from tools.teaching.marking.words import holds_words
 
 
 class Template:
     """The students' version of a lab.
 
-    Attributes
-    ----------
-    slots
-        The cells that nbgrader knows, in order, by label: the answers and the tests.
-    tasks, questions
-        The labels of the answers in code, which are the functions' names, and of those in words.
-    known
-        The digests of the passages that no student wrote.
+    `slots` are the cells that nbgrader knows, by label: the tests, and the answers to `tasks` in
+    code and `questions` in words. `known` are the digests of the passages that no student wrote.
     """
 
     def __init__(self, notebook: NotebookNode) -> None:
@@ -36,7 +29,7 @@ class Template:
         cells = [Cell(cell.cell_type, cell.source) for cell in notebook.cells]
         # A line of a task or a test may have been made a comment, or its cell prose.
         lines = [Cell("raw", line) for c in self.slots.values() for line in c.source.split("\n")]
-        self.known = ours.in_the_book() | ours.keys(cells + lines)
+        self.known = ours.in_the_book().union(ours.passages(cells + lines))
 
     def recognises(self, cells: list[Cell]) -> bool:
         """Tell whether these cells are a copy of this lab, whatever their file is called."""
@@ -54,16 +47,13 @@ class Template:
 
     def has(self, cell: Cell) -> bool:
         """Tell whether this is one of the lab's unmarked cells, give or take an edit."""
-        if any(c.source == cell.source or c.get("id") == cell.id for c in self._given):
-            return True
-        if (
-            len(ours.words(cell.source)) > 3
-            and not holds_words(cell, self.known)
-            and cell.kind != "code"
-        ):
-            return True  # as an earlier release worded it
+        is_prose = cell.kind != "code" and len(ours.words(cell.source)) > 3
         starts = [given.source[:150] for given in self._given]
-        return bool(get_close_matches(cell.source[:150], starts, 1, 0.7))
+        return (
+            any(given.get("id") == cell.id for given in self._given)
+            or (is_prose and not ours.holds_words(cell, self.known))  # as an old release had it
+            or bool(get_close_matches(cell.source[:150], starts, 1, 0.7))
+        )
 
     def wording(self, question: str) -> str:
         """Return the paragraph that asks a question."""

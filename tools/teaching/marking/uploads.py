@@ -38,9 +38,7 @@ def write_marks(rows: list[Row], sheet: Worksheet, path: Path) -> None:
     table = sheet.table
     # Moodle expects commas unless it is told otherwise. Canvas tells them from semicolons itself.
     separator = ";" if sheet.platform == CANVAS and table.separator == ";" else ","
-    tables.write(
-        [table.header, *table.rows], path, "utf-8-sig" if table.has_bom else "utf-8", separator
-    )
+    tables.write([table.header, *table.rows], path, table.encoding, separator)
     say(
         f"\nFor {sheet.platform}: {filled} of {len(sheet.places)} marks are filled in under "
         f"{table.header[sheet.column]!r}, scaled to {sheet.maximum:g}."

@@ -3,27 +3,14 @@
 import base64
 import mimetypes
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import PurePosixPath
 from urllib.parse import quote, unquote
 
-from tools.teaching.marking import ours
 from tools.teaching.marking.cells import Cell
-from tools.teaching.marking.definitions import parse
 
 NOT_FOUND = "*The marking found no answer in this cell."
 PICTURE = re.compile(r"""(!\[[^\]]*\]\(<?|<img\b[^>]*?\bsrc=["'])([^"'>)\n]+)""")
-
-
-def holds_words(cell: Cell, known: Collection[str]) -> bool:
-    """Tell whether the student has written words into a cell. ``known`` passages are not theirs."""
-    is_code = cell.kind == "code" and parse(cell.source) is not None
-    given = ours.keys([Cell(cell.kind, cell.handed_out)])
-    own = [p for p in ours.passages(cell.source, is_code=is_code) if ours.key(p) not in known]
-    own = [p for p in own if ours.key(p) not in given and ours.words(p)]
-    if not is_code or (cell.label and any(p.startswith("#") for p in own)):
-        return bool(own)
-    return sum(len(ours.words(p)) for p in own) >= 4  # fewer are a label or a passing remark
 
 
 def mentions_question(cell: Cell, number: int) -> bool:
