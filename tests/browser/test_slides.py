@@ -99,7 +99,8 @@ def test_each_chapter_links_to_a_deck_with_its_main_line_and_no_more(site):
     )
     for name in CHAPTERS:
         text = (site / "book" / f"{name}.html").read_text(encoding="utf-8")
-        page = BeautifulSoup(text[text.index("<article") : text.index("</article>")], "html.parser")
+        article = text[text.index("<article") : text.index("</article>")]
+        page = BeautifulSoup(re.sub("(?s)<pre>.*?</pre>", "", article), "html.parser")
         file = site / "book" / page.find("a", string="Slides")["href"]
         slides = BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
         assert slides.h1.text == page.h1.text.rstrip("#")

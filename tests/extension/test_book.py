@@ -4,6 +4,8 @@ import re
 import shutil
 import subprocess
 import sys
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import nbformat
 import pytest
@@ -68,11 +70,15 @@ RULES = """# Rules
 
 What is shown? Not much.
 
-Skip this.
+Aims:
+
+- Learn.
 
 ## Chosen
 
-Spoken first. Shown, as in [the ramp](ramp.ipynb#eq-ramp), are
+Spoken first.
+
+A lead. Shown, as in [the ramp](ramp.ipynb#eq-ramp), are
 
 $$
 u = 1,
@@ -97,6 +103,12 @@ Proved.
 
 <!-- slide -->
 Tagged. Twice.
+
+## Only prose
+
+An opening.
+
+Spoken later.
 
 ## Skipped
 
@@ -196,8 +208,18 @@ def read_page(root, name, folder="book"):
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
+    """The book, built without npm and then with it. The first site is kept in ``without_npm``."""
     root = tmp_path_factory.mktemp("book")
     write_book(root, url="https://github.com/owner/name.git")
+    down = HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler)
+    with down, pytest.MonkeyPatch.context() as patch:
+        threading.Thread(target=down.serve_forever, daemon=True).start()
+        patch.setenv("NPM_CONFIG_REGISTRY", f"http://127.0.0.1:{down.server_port}")
+        patch.setenv("DENO_DIR", str(tmp_path_factory.mktemp("deno")))
+        result = build(root)
+        down.shutdown()
+    assert result.returncode == 0, result.stdout
+    shutil.copytree(root / "_build" / "html", root / "without_npm" / "_build" / "html")
     result = build(root)
     assert result.returncode == 0, result.stdout
     return root
@@ -243,6 +265,14 @@ def test_each_unnumbered_page_counts_from_one(built):
         assert read_page(built, name).select_one(".eqno").text == "(1)#"
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("small book")
+def test_without_npm_nothing_links_to_slides(built):
+    front, ramp = (read_page(built / "without_npm", name) for name in ("front", "ramp"))
+    assert "Here are the slides." in front.article.text
+    assert not front.select("a[href*=slides]") and not ramp.select("a[href*=slides]")
+
+
 def words(tags):
     return [" ".join(tag.get_text(" ").split()) for tag in tags]
 
@@ -252,21 +282,25 @@ def words(tags):
 def test_what_the_slides_show_and_what_they_leave_to_the_notes(built):
     deck = read_page(built, "rules", "slides")
     assert words(notes.extract() for notes in deck.select(".notes")) == [
-        r"Skip this. Spoken first. Spoken last. (2.2) \[ w = 3. \]",
+        r"Spoken first. Spoken last. (2.2) \[ w = 3. \]",
+        "Spoken later.",
     ]
-    assert words(deck.select("section > :first-child")) == [
+    assert words(deck.select("h2")) == [
         "2. Rules",
         "2.1. Chosen",
-        "2.3. Summary",
+        "2.2. Only prose",
+        "2.4. Summary",
     ]
     assert words(deck.select(".item")) == [
         "What is shown? Not much.",
-        r"Shown, as in the ramp , are \[ u = 1, \] and (2.1) \[ v = 2. \] Here v is two.",
+        "Aims: Learn.",
+        r"A lead. Shown, as in the ramp , are \[ u = 1, \] and (2.1) \[ v = 2. \] Here v is two.",
         "Tagged. Twice.",
+        "An opening.",
         "A main point.",
     ]
     assert deck.select_one(".item a")["href"] == "../book/ramp.html#equation-eq-ramp"
-    assert read_page(built, "rules").select_one(".hwsn-links a")["href"] == "../slides/rules.html"
+    assert read_page(built, "rules").find("a", string="Slides")["href"] == "../slides/rules.html"
     assert read_page(built, "front").find("a", string="the slides")["href"] == "../slides/ramp.html"
 
 
@@ -313,7 +347,7 @@ def test_the_latex_source(tmp_path):
     source = (folder / "hwsn.tex").read_text(encoding="utf-8").replace(r"\detokenize", "")
     titles = re.findall(r"\\(?:chapter|hwsnpart)\{(\w+)", source)
     assert titles == ["Front", "Slopes", "A", "Rules", "Back"]
-    assert "Here are the slides." in source
+    assert "the slides" in source and "slides/" not in source
     assert "Theorem 1.1 (Growth)" in source
     assert "A still of an explorer" in source
     assert "draw" not in source

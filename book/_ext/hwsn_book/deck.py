@@ -135,9 +135,10 @@ def _choose(section: Tag) -> None:
     """Tag what a section of the main line shows. Failing all else, that is a paragraph."""
     blocks = section.find_all(recursive=False)
     chosen = [block for block in blocks if block.css.match(_SHOWN)]
-    if not chosen and not any(block.get("data-tag") for block in blocks):
+    only_asks = all(block.css.match(".check") for block in chosen)
+    if only_asks and not any(block.get("data-tag") for block in blocks):
         result = section.select(":scope > :is(p:has(+ .output), p + .output)")[:2]
-        chosen = result or section.select(":scope > p")[:1]
+        chosen += result or section.select(":scope > p")[:1]
     for block in chosen:
         block.attrs.setdefault("data-tag", "slide")
 
@@ -173,7 +174,7 @@ def _take_lead(passage: list[Tag], notes: list[Tag]) -> None:
     words = len(passage[0].text.split())
     while notes and passage[0].css.match("p:not(.first, [data-tag])"):
         words += len(notes[-1].text.split())
-        if words > _LEAD or notes[-1].text[0].islower():
+        if words > _LEAD or re.match(r"\s*[(a-z]", notes[-1].text):
             return
         passage.insert(0, notes.pop())
 
