@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import pairwise
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -160,28 +161,41 @@ def sharing() -> Iterator[Row]:
     yield Row("the path of 200 sensors", f"{seconds:.2f} s")
 
 
-def gains() -> Iterator[Row]:
-    """Measure both designs against the real part of the paper's estimate, on 100 networks."""
-    totals = hwsn.from_db([0, 10, 20])
-    sweep = partial(hwsn.sweep_power, trials=2048, rng=0, sampling="sobol")
-    best = partial(sweep, planning="direct", method="global", receiver="widely_linear")
-    paper, fixed, feedback = np.empty((3, 100, len(totals)))
-    for seed in range(100):
-        network = hwsn.Network.random(rng=seed)
-        paper[seed] = sweep(network, totals, receiver="real_part").mean
-        fixed[seed] = [hwsn.plan_fixed(network, total, rng=0).mse.mean for total in totals]
-        feedback[seed] = best(network.with_sharing("optimal"), totals).mean
-    resampled = np.random.default_rng(0).integers(100, size=(1000, 100))
-    for name, fall in {
-        "fixed over paper": 1 - fixed / paper,
-        "feedback over paper": 1 - feedback / paper,
-        "feedback over fixed": 1 - feedback / fixed,
-    }.items():
-        for level, part in zip(("0", "10", "20", "0-20"), (*fall.T, fall), strict=True):
-            low, median, high = np.percentile(part, [25, 50, 75])
-            stderr = np.median(part[resampled].reshape(1000, -1), axis=1).std()
-            measured = f"{median:.1%} ± {stderr:.1%} ({low:.1%}-{high:.1%}), least {part.min():.1%}"
-            yield Row(f"{name}, {level} dB", f"{measured}, {np.sum(part > 0)} wins")
+def designs(network: hwsn.Network, total: float) -> dict[str, float]:
+    """Return the mean MSE of each step from the paper's scheme to a fixed plan, and of our best."""
+    mean = partial(hwsn.average_mse, trials=2048, rng=0, sampling="sobol")
+    shared, wide = network.with_sharing("optimal"), {"receiver": "widely_linear"}
+    paper, replanned = (hwsn.plan_training(each, total) for each in (network, shared))
+    fixed = hwsn.plan_fixed(network, total, rng=0)
+    direct = hwsn.plan_training(shared, total, method="direct", rng=0, **wide)
+    results = {
+        "paper": mean(network, paper.data_power, paper.pilot_power, receiver="real_part"),
+        "shares": mean(shared, replanned.data_power, replanned.pilot_power, receiver="real_part"),
+        "receiver": mean(shared, replanned.data_power, replanned.pilot_power, **wide),
+        "pilots": mean(shared, total - fixed.pilot_power.sum(), fixed.pilot_power, **wide),
+        "fixed": fixed.mse,
+        "feedback": mean(shared, direct.data_power, direct.pilot_power, method="global", **wide),
+    }
+    return {name: result.mean for name, result in results.items()}
+
+
+def gains(count: int = 50) -> Iterator[Row]:
+    """Measure the fall in mean MSE from one design to another, on random networks and our own."""
+    pairs = [("paper", "fixed"), ("shares", "fixed"), ("paper", "feedback"), ("fixed", "feedback")]
+    pairs += pairwise(["paper", "shares", "receiver", "pilots", "fixed"])
+    example = hwsn.Network.from_snr_db(5, 5, [14, 8, 2])
+    networks = [example, *(hwsn.Network.random(rng=seed) for seed in range(count))]
+    resampled = np.random.default_rng(0).integers(count, size=(1000, count))
+    for level in 0, 10, 20:
+        table = [designs(network, hwsn.from_db(level)) for network in networks]
+        for before, after in pairs:
+            ours, *others = (1 - row[after] / row[before] for row in table)
+            fall = np.array(others)
+            low, median, high = np.percentile(fall, [25, 50, 75])
+            stderr = np.median(fall[resampled], axis=1).std()
+            measured = f"{median:.1%} ± {stderr:.1%} ({low:.1%} to {high:.1%})"
+            measured += f", {np.sum(fall > 0)} wins; running example {ours:.1%}"
+            yield Row(f"{before} to {after}, {level} dB", measured)
 
 
 def scaling() -> Iterator[Row]:
