@@ -50,6 +50,17 @@ def test_imports_are_folded_and_no_other_fold_is_empty(chapter):
             assert not cell.outputs, cell.text
 
 
+def test_no_cell_is_over_fifty_lines():
+    long = [
+        f"{page.relative_to(ROOT)}: {cell.text.splitlines()[0]}"
+        for folder in ("book", "book/homework", "book/labs/source")
+        for page in (ROOT / folder).glob("*.ipynb")
+        for cell in cells(page)
+        if cell.is_code and len(cell.text.splitlines()) > 50
+    ]
+    assert long == []
+
+
 @each_chapter
 def test_it_links_to_the_overview(chapter):
     assert "(overview.ipynb)" in next(cells(chapter)).text

@@ -23,7 +23,7 @@ def sections(page):
         text = cell.text
         if cell.is_code:
             shown = (output.get("data", {}).get("text/markdown", "") for output in cell.outputs)
-            text = "".join(map("".join, shown)) + printed([cell])  # captions, and numbers
+            text = "\n".join([*map("".join, shown), printed([cell])])  # captions, and numbers
         first, *rest = re.split(r"\n\n(?=(?:\(\S+\)=\n)*## )", "\n\n" + text)
         if cell.optional:
             first, rest = "", [""] * len(rest)
