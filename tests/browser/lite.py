@@ -2,7 +2,7 @@
 
 import json
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 from tests.browser.jupyter import KERNEL_IS_IDLE
@@ -12,15 +12,21 @@ PATIENCE_MS = 300_000
 
 
 class _Handler(SimpleHTTPRequestHandler):
+    def translate_path(self, path):
+        return super().translate_path(path.split("/", 2)[-1])
+
     def do_GET(self):
-        self.path = "/" + self.path.split("/", 2)[-1]
-        name = self.path[1:].partition("?")[0]
+        name = self.path.split("/", 2)[-1].partition("?")[0]
         self.server.asked.append(name)
         if name not in self.server.changed:
             return super().do_GET()
         self.send_response(200)
         self.end_headers()
         self.wfile.write(self.server.changed[name])
+
+    def handle(self):
+        with suppress(ConnectionError):  # a page was left while it was loading
+            super().handle()
 
     def log_message(self, *arguments):
         pass

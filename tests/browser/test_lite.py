@@ -19,8 +19,8 @@ from tests.teaching.classroom import uncommented
 LINK = "Run in your browser"
 LAB = "labs/lab1_lmmse"
 LOCK = "lite/static/pyodide/pyodide-lock.json"
-# Imports that Pyodide cannot see in the text of the cell, like those inside hwsn.
-LATE = "__import__('scipy'); __import__('matplotlib')"
+# Pyodide cannot see the first import, as it cannot see those inside hwsn.
+LATE = "__import__('scipy'); import matplotlib"
 NO_MATPLOTLIB = (
     "This cell needs Matplotlib, which could not be fetched; to try again, restart the kernel.\n"
 )
@@ -51,7 +51,10 @@ def test_each_page_with_a_notebook_links_to_it(site):
                 for folder in ("lite/files", "downloads")
             )
             assert here[0]["id"] == "how-to-run" and "%pip" not in here[0]["source"]
-            assert here[1:] == download[1:]
+            assert [(cell["id"], cell["source"]) for cell in here[1:]] == [
+                (cell["id"], cell["source"]) for cell in download[1:]
+            ]
+            assert not any(cell.get("execution_count") for cell in here)
 
 
 def test_from_disk_the_link_says_why_it_cannot_work(site, page):
@@ -101,7 +104,6 @@ def test_a_lab_is_solved_kept_downloaded_and_marked(site, server, page, tmp_path
     subprocess.run([*command, "--course", tmp_path / "course"], cwd=ROOT, check=True)
     with (tmp_path / "course/marks/lab1.csv").open(encoding="utf-8-sig") as sheet:
         (row,) = csv.DictReader(sheet)
-    print(row)
     assert float(row["total"]) == sum(cell["metadata"]["nbgrader"]["points"] for cell in checks)
 
 
@@ -121,7 +123,8 @@ def test_the_welcome_page_prints_the_books_numbers_and_packages_come_late(site, 
     page.goto(f"{server.url}lite/notebooks/index.html?path=welcome.ipynb")
     code = lite.run(page)
     stored = {cell.id: cell for cell in nbformat.read(ROOT / "book/welcome.ipynb", 4).cells}
-    assert lite.errors(code) == [] and sum(bool(lite.printed(cell)) for cell in code) >= 5
+    assert lite.errors(code) == [] and all(cell["execution_count"] for cell in code)
+    assert sum(bool(lite.printed(cell)) for cell in code) >= 5
     assert list(map(lite.printed, code)) == [lite.printed(stored[cell["id"]]) for cell in code]
     assert page.locator("[data-reading=tonight]").first.text_content()
     assert "elsewhere.whl" not in server.asked

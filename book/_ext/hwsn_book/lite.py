@@ -25,6 +25,7 @@ from sphinx.errors import ExtensionError
 
 from hwsn_book import archive, links, npm, portable, pyodide
 from tools.building import fetch
+from tools.building.cache import code_cells
 from tools.files import write_whole
 from tools.process import TaskError, say
 
@@ -70,6 +71,8 @@ def _write_notebooks(app: Sphinx, folder: Path) -> None:
         first = portable.how_to_run(text.strip())
         if notebook["cells"][0]["id"] == first["id"]:
             notebook["cells"][0] = first
+        for cell in code_cells(notebook):
+            cell["execution_count"] = None  # a number would say that the cell has run
         write_whole(folder / file.relative_to(downloads), json.dumps(notebook).encode())
 
 
@@ -105,7 +108,7 @@ def _build(app: Sphinx, work: Path, runtime: Path) -> None:
 
     command = [sys.executable, "-m", "jupyterlite_core", "build"]
     command += ["--no-sourcemaps", "--no-unused-shared-packages", "--ignore-sys-prefix"]
-    command += [f"--apps={name}" for name in ("notebooks", "tree", "edit")]
+    command += [f"--apps={name}" for name in ("notebooks", "tree", "edit", "consoles")]
     for name in _EXTENSIONS:  # these alone, whatever else is installed
         found = next(filter(os.path.isdir, jupyter_path("labextensions", name)))
         command.append(f"--LiteBuildConfig.federated_extensions={found}")
