@@ -45,9 +45,9 @@ def uncommented(source):
     return {k: re.sub(r" *#.*", "", code) for k, code in helpers.solutions(source).items()}
 
 
-def brief(notebook):
-    """Leave out the explorer, which takes most of a lab's time."""
-    notebook.cells = [cell for cell in notebook.cells if "Explorer(" not in cell.source]
+def brief(notebook, slow=r"Explorer\(|lab\.ready|lab\.summary"):
+    """Leave out the cells that earn no mark, and take most of a lab's time."""
+    notebook.cells = [cell for cell in notebook.cells if not re.search(slow, cell.source)]
     return notebook
 
 

@@ -63,7 +63,7 @@ def endless():
         "def power_at_level(*_):\n    import time\n    open('loops', 'a').write('x')\n"
         "    while True: time.sleep(0.2), print('1' * 50_000)"
     )
-    return brief(solved(4, power_at_level=loop))
+    return brief(solved(4, power_at_level=loop), slow=r"Explorer\(")
 
 
 @pytest.fixture(scope="class")
@@ -300,8 +300,7 @@ def test_a_contest_of_format_2_keeps_its_score_and_is_ranked_on_its_seed(format_
     assert (
         course.run_nbgrader(ROOT, PYTHON, ["generate_assignment", "lab6", "--force"], folder) == 0
     )
-    entry = helpers.read(old / "filled" / LAB_6.name)
-    entry.cells = [cell for cell in entry.cells if "lab.ready" not in cell.source]
+    entry = brief(helpers.read(old / "filled" / LAB_6.name))
     classroom.with_cell(entry, "import os; os.chdir(os.sep)", "design")
     mark("lab6", write_files(old / "work", {"al.ipynb": saved(entry)}), folder)
 
@@ -346,9 +345,8 @@ def test_a_download_that_calls_the_library_is_flagged_and_keeps_its_score(tmp_pa
     work = helpers.submission(
         classroom.downloaded("0.3", 2), helpers.solutions(LAB_2) | {"error_variance": call}
     )
-    work.cells = [cell for cell in brief(work).cells if "lab.ready" not in cell.source]
     work.metadata.kernelspec.name = "python"
-    write_files(tmp_path, {"ann.ipynb": saved(work)})
+    write_files(tmp_path, {"ann.ipynb": saved(brief(work))})
     (row,) = mark("lab2", tmp_path / "ann.ipynb", tmp_path / "course")
     assert (row.status, row.auto_score, row.total) == ("check", 10, 10)
     assert row.note.startswith("error_variance calls hwsn.channel_error_var")

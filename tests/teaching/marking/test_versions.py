@@ -49,7 +49,10 @@ def test_any_order_of_the_same_downloads_ends_in_the_same_sheet(course, tmp_path
     for number, order in enumerate([downloads, downloads[::-1], shuffled]):
         other = course.copy(tmp_path / str(number))
         for download in order:
-            other.mark(download)
+            try:
+                other.mark(download)
+            except TaskError as error:  # every file in it is broken
+                assert "nothing has changed" in str(error)
         sheets.append((other.table("lab1.csv"), other.table("term.csv")))
     assert sheets[0] == sheets[1] == sheets[2]
     assert any(row[3] for row in sheets[0][0][1:])
