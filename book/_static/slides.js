@@ -3,7 +3,7 @@
 
 // In pixels of a slide 720 high. The back row can still read the last.
 const SIZES = [36, 34, 32, 30, 28, 26];
-const CUTS = ".item, :is(li, .proof > div > p, .choice):not(.notes *, li *, div.math + p)";
+const CUTS = ":is(li, .proof > div > p, .choice):not(.notes *, li *, div.math + p)";
 
 const overflows = (box) => box.scrollHeight > box.clientHeight || box.scrollWidth > box.clientWidth;
 
@@ -19,7 +19,8 @@ function fit(slide) {
 
   const top = (block) => block.getBoundingClientRect().top - body.getBoundingClientRect().top;
   const offCentre = (block) => Math.abs(top(block) - body.scrollHeight / 2);
-  const cuts = [...body.querySelectorAll(CUTS)].filter((block) => block.previousElementSibling);
+  const blocks = body.querySelectorAll(body.children.length > 1 ? ".item" : CUTS);
+  const cuts = [...blocks].filter((block) => block.previousElementSibling);
   const [cut] = cuts.sort((a, b) => offCentre(a) - offCentre(b));
   if (!cut) return SIZES.some(fitsAt);
 

@@ -10,6 +10,7 @@ from bs4 import BeautifulSoup, Comment, NavigableString, Tag
 
 _SHOWN = (
     "figure, table, div.math:has(.eqno), .check, .tip:has(> .dropdown),"
+    "p:has(+ .output[data-tag=slide]),"
     # A theorem or an algorithm. A proof has the same class, but no title.
     ".proof:has(> .admonition-title):not(.dropdown),"
     # The step just before a numbered equation, and the words between the two.
