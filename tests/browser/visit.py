@@ -66,9 +66,9 @@ _OVERFLOW = """() => Math.max(
 _CUT_UNMARKED = """async () => {
   for (let frame = 0; frame < 2; frame++) await new Promise(requestAnimationFrame);
   return [...document.querySelectorAll("article :is(div, pre, table):not(.math *)")]
-    .filter((box) => box.scrollWidth - box.clientWidth > 3)
     .filter((box) => getComputedStyle(box).overflowX !== "visible")
-    .filter((box) => !getComputedStyle(box, "::before").content.includes("Scroll"))
+    .filter((box) => box.scrollWidth - box.clientWidth > 3 !==
+      getComputedStyle(box, "::before").content.includes("Scroll"))
     .map((box) => box.textContent.slice(0, 60));
 }"""
 
@@ -262,7 +262,7 @@ class Visit:
         return self.page.evaluate(_OVERFLOW)
 
     def cut_in_silence(self):
-        """Return the start of each box that is cut off and does not say that it scrolls."""
+        """Return the start of each box that is cut off with no sign, or has a false sign."""
         return self.page.evaluate(_CUT_UNMARKED)
 
     def wide_formulas(self):

@@ -16,10 +16,14 @@ _PAGE_STYLE = """
 .cell:has(#hwsn-playground) :is(details, .caption-number) { display: none !important; }
 /* The live map has its own key. */
 .cell:has(.pg-compact) figcaption { display: none; }
-/* The map, its slider and its score must fit on a phone's first screen. */
+/* The map, its slider and its score must fit on the first screen of a laptop or a phone. */
+.bd-article section > h1 { margin-bottom: 0.5rem; font-size: 1.9rem; }
+.bd-article section > p.hwsn-links { margin-bottom: 0.4rem; }
 @media (max-width: 576px) {
-  .bd-article section > h1 { margin: 0 0 0.4rem; font-size: 1.3rem; }
-  .bd-article section > h1 + p { margin-bottom: 0.3rem; font-size: 0.95rem; line-height: 1.4; }
+  .bd-article section > h1 { margin: -0.5rem 0 0.1rem; font-size: 1.2rem; }
+  .bd-article section > :is(h1 + p, p.hwsn-links, .hwsn-links + p) {
+    margin-bottom: 0.1rem; font-size: 0.9rem; line-height: 1.35;
+  }
 }
 """
 
