@@ -164,17 +164,17 @@ def sharing() -> Iterator[Row]:
 def designs(network: hwsn.Network, total: float) -> dict[str, float]:
     """Return the mean MSE of each step from the paper's scheme to a fixed plan, and of our best."""
     mean = partial(hwsn.average_mse, trials=2048, rng=0, sampling="sobol")
-    shared, wide = network.with_sharing("optimal"), {"receiver": "widely_linear"}
+    shared, wide = network.with_sharing("optimal"), partial(mean, receiver="widely_linear")
     paper, replanned = (hwsn.plan_training(each, total) for each in (network, shared))
     fixed = hwsn.plan_fixed(network, total, rng=0)
-    direct = hwsn.plan_training(shared, total, method="direct", rng=0, **wide)
+    direct = hwsn.plan_training(shared, total, method="direct", rng=0, receiver="widely_linear")
     results = {
         "paper": mean(network, paper.data_power, paper.pilot_power, receiver="real_part"),
         "shares": mean(shared, replanned.data_power, replanned.pilot_power, receiver="real_part"),
-        "receiver": mean(shared, replanned.data_power, replanned.pilot_power, **wide),
-        "pilots": mean(shared, total - fixed.pilot_power.sum(), fixed.pilot_power, **wide),
+        "receiver": wide(shared, replanned.data_power, replanned.pilot_power),
+        "pilots": wide(shared, total - fixed.pilot_power.sum(), fixed.pilot_power),
         "fixed": fixed.mse,
-        "feedback": mean(shared, direct.data_power, direct.pilot_power, method="global", **wide),
+        "feedback": wide(shared, direct.data_power, direct.pilot_power, method="global"),
     }
     return {name: result.mean for name, result in results.items()}
 
@@ -187,7 +187,7 @@ def gains(count: int = 50) -> Iterator[Row]:
     networks = [example, *(hwsn.Network.random(rng=seed) for seed in range(count))]
     resampled = np.random.default_rng(0).integers(count, size=(1000, count))
     for level in 0, 10, 20:
-        table = [designs(network, hwsn.from_db(level)) for network in networks]
+        table = [designs(network, float(hwsn.from_db(level))) for network in networks]
         for before, after in pairs:
             ours, *others = (1 - row[after] / row[before] for row in table)
             fall = np.array(others)

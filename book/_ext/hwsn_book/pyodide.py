@@ -29,7 +29,7 @@ def write(
     for package in packages.values():
         package["file_name"] = f"{PYODIDE_CDN_URL}/{package['file_name']}"
 
-    names = []
+    names: list[str] = []
     for file in carried:
         name, version = file.stem.split("-")[:2]
         names.append(name := canonicalize_name(name))
