@@ -5,6 +5,7 @@ Pyodide fetches only what a cell's own text imports, and hwsn imports both insid
 
 import hashlib
 import importlib
+import symtable
 import sys
 import sysconfig
 from importlib.machinery import ModuleSpec, PathFinder
@@ -19,6 +20,7 @@ from tqdm import tqdm
 
 _TITLES = {"scipy": "SciPy", "matplotlib": "Matplotlib"}
 _unreachable: set[str] = set()  # a blocked address may take a minute to fail, so ask once
+_undefined: dict[str, str] = {}  # each name that a stopped cell left undefined, and why
 
 
 class NotFetched(ModuleNotFoundError):
@@ -64,9 +66,19 @@ class _Fetcher:
 
 def _say(shell: InteractiveShell, kind: type, error: Exception, *_: object, **__: object) -> None:
     """Print in place of a traceback, which would also stop Run All."""
-    print(error, file=sys.stderr)
+    reason = _undefined.get(error.name or "") if isinstance(error, NameError) else str(error)
+    if reason is None:
+        shell.showtraceback()
+        return
+    print(reason, file=sys.stderr)
+    # Later cells that need this one's names fail for the same reason.
+    symbols = symtable.symtable(shell.user_ns["In"][-1], "cell", "exec").get_symbols()
+    for name in (each.get_name() for each in symbols if each.is_assigned() or each.is_imported()):
+        _undefined[name] = reason
+        if isinstance(value := shell.user_ns.get(name), list | dict) and not value:
+            del shell.user_ns[name]  # the cell stopped before it could fill this
 
 
 sys.meta_path.append(_Fetcher())
-InteractiveShell.instance().set_custom_exc((NotFetched,), _say)
+InteractiveShell.instance().set_custom_exc((NotFetched, NameError), _say)
 tqdm.monitor_interval = 0  # its monitor is a thread, and a browser has none

@@ -134,3 +134,10 @@ def test_the_welcome_page_prints_the_books_numbers_and_packages_come_late(site, 
     lite.select(page, last)
     cell = lite.run(page, "notebook:run-cell")[-1]
     assert (lite.printed(cell), lite.printed(cell, "stderr")) == ("it came\n", NO_MATPLOTLIB)
+
+    # A cell that needs the stopped one's names says the same, and any other mistake still shows.
+    for source, said in ("matplotlib.rc", NO_MATPLOTLIB), ("misspelt", ""):
+        lite.write(page, last, source)
+        lite.select(page, last)
+        cell = lite.run(page, "notebook:run-cell")[-1]
+        assert lite.printed(cell, "stderr") == said and bool(lite.errors([cell])) != bool(said)
