@@ -48,11 +48,11 @@ class Layouts:
             for axes, place in zip(figure.axes, self._known[margins], strict=True):
                 place.impose(axes)
             image = output.rasterise(figure)
-            if not _reaches_edge(image):
+            if not _reaches_edge(figure, image):
                 return figure, image
             figure = make_figure()
         image = output.rasterise(figure)
-        if not figure.subfigs and not _reaches_edge(image):
+        if not figure.subfigs and not _reaches_edge(figure, image):
             self._known[margins] = [_Place.of(axes) for axes in figure.axes]
         return figure, image
 
@@ -84,9 +84,13 @@ def _lines(text: str) -> int:
     return len(text.splitlines())
 
 
-def _reaches_edge(image: Image.Image) -> bool:
+def _reaches_edge(figure: Figure, image: Image.Image) -> bool:
     """Whether something is drawn in the border that the layout leaves blank."""
     width, height = image.size
+    # A note can cross the border in the space between two words.
+    notes = (text.get_window_extent() for axes in figure.axes for text in axes.texts)
+    if any(note.x0 < 0 or note.x1 > width for note in notes):
+        return True
     sides = [(0, 0, width, 3), (0, height - 3, width, height)]
     sides += [(0, 0, 3, height), (width - 3, 0, width, height)]
     return any(image.crop(side).getcolors(1) is None for side in sides)

@@ -7,6 +7,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from hwsn.display import output
 from hwsn.display.figures import blank_figure
 from hwsn.display.layout import Layouts
+from hwsn.display.style import book_style
 
 
 def panels(slope=1, top=1, title="", note="", square=False):
@@ -29,6 +30,7 @@ def panels(slope=1, top=1, title="", note="", square=False):
         ({"square": True}, {"square": True, "top": 2}, 2),
     ],
 )
+@book_style()
 def test_a_layout_is_borrowed_only_where_it_fits(monkeypatch, first, second, layouts):
     expected = np.asarray(output.rasterise(panels(**second)), float)
     calls, execute = [], ConstrainedLayoutEngine.execute
