@@ -73,7 +73,7 @@ from hwsn.training.pilots import TrainingPlan, pilot_rule, pilot_threshold, plan
 from hwsn.training.planning import plan_training
 from hwsn.training.surrogate import training_objective
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Allocation",
