@@ -113,7 +113,8 @@ def test_a_warning_is_repeated_and_a_removed_page_goes(root):
             rebuild(root)
     write_contents(root, "a")
     assert rebuild(root) == []
-    assert [path.name for path in (root / "_build" / "html").rglob("[ab].html")] == ["a.html"]
+    left = (root / "_build" / "html").rglob("[ab].html")
+    assert sorted(f"{path.parent.name}/{path.stem}" for path in left) == ["book/a", "slides/a"]
 
 
 def test_ctrl_c_ends_the_kernels_and_starts_no_more(root):
