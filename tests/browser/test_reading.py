@@ -161,7 +161,7 @@ def test_a_link_into_a_folded_solution_opens_it(page):
 def test_figures_are_dark_on_a_dark_page_and_print_is_not(page):
     picture, text = (
         page.locator("figure:not(.hwsn-heat-map) img").first,
-        page.locator("article p").first,
+        page.locator("article p:not(.hwsn-links)").first,
     )
     page.emulate_media(color_scheme="dark")
     page.wait_for_function("document.documentElement.dataset.theme === 'dark'")
